@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public reference files that docs/development.md lists."""
+    folder = os.environ.get("WTLIB_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("set WTLIB_TEST_DATA to the folder of public reference files")
+    return Path(folder)

@@ -1,0 +1,1 @@
+"""Physical Optics on triangles, for shapes and surfaces that have no closed form."""

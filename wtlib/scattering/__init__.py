@@ -1,0 +1,1 @@
+"""Physical Optics and Doppler: the equations of the paper."""

@@ -1,0 +1,54 @@
+"""Signals that repeat every turn: how finely to sample them, and their values in between."""
+
+import math
+
+import numpy as np
+from scipy import fft, ndimage
+
+from wtlib import _checks
+from wtlib._types import ComplexArray, FloatArray
+
+
+def even_angles_deg(count: int) -> FloatArray:
+    """One turn in equal steps from 0°."""
+    _checks.limit_size("one turn", count, "pass rotation_deg, or lower frequency_hz or length_m")
+    return np.arange(count) * 360 / count
+
+
+def band_limited_count(k_rad_m: float, reach_m: float) -> int:
+    """Samples a turn that describe all scatterers within `reach_m` of the axis of rotation.
+
+    Their phase turns at most 2k·reach times as fast as the rotor, which bounds the harmonics.
+    """
+    harmonics = 2 * k_rad_m * reach_m
+    return fft.next_fast_len(math.ceil(2 * harmonics + 12 * harmonics ** (1 / 3)) + 64)
+
+
+def _resampled(samples: ComplexArray, count: int) -> ComplexArray:
+    """The same periodic signal on at least as many even steps, by padding its spectrum."""
+    spectrum = fft.fft(samples, norm="forward")
+    positive = (len(samples) + 1) // 2
+    padded = np.zeros(count, spectrum.dtype)
+    padded[:positive] = spectrum[:positive]
+    padded[count - len(samples) + positive :] = spectrum[positive:]
+    return fft.ifft(padded, norm="forward", overwrite_x=True)
+
+
+def interpolate(samples: ComplexArray, rotation_deg: FloatArray) -> ComplexArray:
+    """Values at any angles of a band-limited signal that was sampled on `even_angles_deg`."""
+    count = len(rotation_deg)
+    if (
+        count >= len(samples)
+        and rotation_deg[0] == 0
+        and np.array_equal(rotation_deg, even_angles_deg(count))
+    ):
+        return _resampled(samples, count)
+    fine = _resampled(samples, fft.next_fast_len(4 * len(samples)))
+    position = rotation_deg % 360 * (len(fine) / 360)
+    return ndimage.map_coordinates(fine, [position], order=5, mode="grid-wrap")
+
+
+def all_blades(samples: ComplexArray, blades: int) -> ComplexArray:
+    """The rotor's signal from the first blade's: the harmonics that all the blades share add up."""
+    harmonic = np.rint(fft.fftfreq(len(samples), 1 / len(samples)))
+    return fft.ifft(fft.fft(samples) * np.where(harmonic % blades == 0, blades, 0))

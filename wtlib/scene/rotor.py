@@ -1,0 +1,81 @@
+"""Blades on a hub, and where they point as it turns."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import cosdg, sindg
+
+from wtlib import _checks
+from wtlib._types import FloatArray
+from wtlib.materials import CONDUCTOR, Material
+from wtlib.scene.blades import Blade
+
+
+@dataclass(frozen=True)
+class Rotor:
+    """Equal blades, evenly spaced; the first spans +x at Θ = 0 and turns towards +y.
+
+    Positive pitch turns the leading edge upwind, positive cone leans the tips upwind, and positive
+    tilt raises the shaft's upwind end.
+    """
+
+    blade: Blade
+    rpm: float
+    blades: int = 3
+    hub_radius_m: float = 0.0
+    pitch_deg: float = 0.0
+    cone_deg: float = 0.0
+    tilt_deg: float = 0.0
+    material: Material = CONDUCTOR
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.blade, Blade):
+            _checks.refuse("blade", self.blade, "a Cylinder, RoundBlade, AirfoilBlade or MeshBlade")
+        _checks.instance("material", self.material, Material)
+        _checks.check_fields(self, "rpm", "blades", "hub_radius_m", "pitch_deg", "cone_deg", "tilt_deg")
+
+    @property
+    def rad_per_s(self) -> float:
+        return self.rpm * math.pi / 30
+
+    @property
+    def tip_radius_m(self) -> float:
+        """Distance from the apex to the tip, along the blade."""
+        return self.hub_radius_m + self.blade.length_m
+
+    @property
+    def blade_offsets_deg(self) -> FloatArray:
+        """How far each blade is ahead of the first."""
+        return np.arange(self.blades) * 360 / self.blades
+
+
+def _turned(axis: int, angle_deg: ArrayLike) -> FloatArray:
+    """Right-handed rotation matrices about x, y or z, of shape (..., 3, 3)."""
+    first, second = (axis + 1) % 3, (axis + 2) % 3
+    matrix = np.zeros((*np.shape(angle_deg), 3, 3))
+    matrix[..., axis, axis] = 1
+    matrix[..., first, first] = matrix[..., second, second] = cosdg(angle_deg)
+    matrix[..., second, first] = sindg(angle_deg)
+    matrix[..., first, second] = -matrix[..., second, first]
+    return matrix
+
+
+def blade_axes(rotor: Rotor, rotation_deg: ArrayLike) -> FloatArray:
+    """Matrices (..., 3, 3) whose columns are the first blade's x, y and z in the turbine's axes."""
+    mounting = _turned(1, rotor.cone_deg) @ _turned(0, -rotor.pitch_deg)
+    return _turned(0, rotor.tilt_deg) @ _turned(2, rotation_deg) @ mounting
+
+
+def across_shaft(rotor: Rotor, direction: FloatArray) -> tuple[float, float, float]:
+    """sinθ, cosθ and φ in degrees of a unit vector, with θ and φ taken about the tilted shaft."""
+    x, y, z = direction @ _turned(0, rotor.tilt_deg)
+    return math.hypot(x, y), float(z), math.degrees(math.atan2(y, x))
+
+
+def along_blade(rotor: Rotor, direction: FloatArray, rotation_deg: FloatArray) -> FloatArray:
+    """q, a unit vector's part along the first blade: sinθ cos(φ − Θ) with no cone or tilt."""
+    sin_theta, cos_theta, phi_deg = across_shaft(rotor, direction)
+    swing = cosdg(rotor.cone_deg) * sin_theta
+    return swing * cosdg(phi_deg - rotation_deg) - sindg(rotor.cone_deg) * cos_theta
