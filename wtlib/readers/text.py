@@ -3,6 +3,9 @@
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from wtlib import _checks
@@ -16,6 +19,18 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it is tried f
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_RECORDS: ContextVar[tuple[list[Path], ...]] = ContextVar("files_read", default=())
+
+
+@contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """Yield a list that gains each file read inside the block, which is what a result depends on."""
+    paths: list[Path] = []
+    token = _RECORDS.set((*_RECORDS.get(), paths))
+    try:
+        yield paths
+    finally:
+        _RECORDS.reset(token)
 
 
 def read_bytes(path: FilePath, *, limit_bytes: int = LIMIT_BYTES) -> bytes:
@@ -36,6 +51,8 @@ def read_bytes(path: FilePath, *, limit_bytes: int = LIMIT_BYTES) -> bytes:
         content = file.read_bytes()
     except OSError as error:
         raise ValueError(f"{path}: the file cannot be read ({error.strerror})") from error
+    for paths in _RECORDS.get():
+        paths.append(file)
     if not content:
         raise ValueError(f"{path}: the file is empty")
     return content
