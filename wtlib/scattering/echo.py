@@ -90,7 +90,7 @@ def strip_field(
         else:
             from wtlib.facets import sections
 
-            field = sections.strip_amplitude(rotor, radar, look, each_deg, edges_m, wavefront)
+            field = sections.strip_amplitude(rotor, radar, look, each_deg, len(span_m), wavefront)
         field *= incident_v_m / (math.sqrt(4 * math.pi) * radar.range_m)
 
     dims, shape = ("blade", "rotation_deg", "span_m"), (rotor.blades, len(angles_deg), len(span_m))

@@ -62,10 +62,22 @@ def _turned(axis: int, angle_deg: ArrayLike) -> FloatArray:
     return matrix
 
 
+def mounting(rotor: Rotor) -> FloatArray:
+    """A blade's x, y and z as columns, in axes that turn with the hub. The last row is the shaft."""
+    return _turned(1, rotor.cone_deg) @ _turned(0, -rotor.pitch_deg)
+
+
 def blade_axes(rotor: Rotor, rotation_deg: ArrayLike) -> FloatArray:
     """Matrices (..., 3, 3) whose columns are the first blade's x, y and z in the turbine's axes."""
-    mounting = _turned(1, rotor.cone_deg) @ _turned(0, -rotor.pitch_deg)
-    return _turned(0, rotor.tilt_deg) @ _turned(2, rotation_deg) @ mounting
+    return _turned(0, rotor.tilt_deg) @ _turned(2, rotation_deg) @ mounting(rotor)
+
+
+def in_blade_axes(rotor: Rotor, vector: FloatArray, rotation_deg: FloatArray) -> FloatArray:
+    """A fixed vector as the turning first blade sees it, over (xyz, rotation)."""
+    x, y, z = vector @ _turned(0, rotor.tilt_deg)
+    cosine, sine = cosdg(rotation_deg), sindg(rotation_deg)
+    on_hub = np.stack([x * cosine + y * sine, y * cosine - x * sine, np.full_like(cosine, z)])
+    return np.einsum("ij,im->jm", mounting(rotor), on_hub)
 
 
 def across_shaft(rotor: Rotor, direction: FloatArray) -> tuple[float, float, float]:

@@ -1,0 +1,192 @@
+"""The exact Physical Optics integral over flat triangles, compiled by numba.
+
+The loops run over a fixed-size block of facets and have no branches or library calls, so that they
+vectorise. Paths are found in double precision and reduced to one cycle; the rest is single precision,
+which leaves a relative error of a few parts in a million on each facet.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy import float32
+from numpy.polynomial import Chebyshev, Polynomial
+
+from wtlib._extras import require
+from wtlib._types import ComplexArray, FloatArray
+
+numba = require("numba", "turbines")
+_OPTIONS = {"fastmath": True, "error_model": "numpy", "nogil": True}
+_inlined = numba.njit(inline="always", **_OPTIONS)
+
+
+def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder can be written to, so compile afresh in each process
+        return numba.njit(**_OPTIONS)(function)
+
+
+BLOCK = 128
+# A block holds BLOCK values of each of: nine vertex coordinates, the unit normal, n·r and the area.
+_NORMAL, _OFFSET, _AREA = 9 * BLOCK, 12 * BLOCK, 13 * BLOCK
+
+
+def _fit(function: Callable[[FloatArray], FloatArray], degree: int) -> tuple[float32, ...]:
+    """Coefficients in x² of an even function on |x| ≤ ½."""
+    series = Chebyshev.interpolate(lambda square: function(np.sqrt(square)), degree, domain=[0, 0.25])
+    return tuple(series.convert(kind=Polynomial).coef.astype(float32))
+
+
+_S = _fit(lambda x: np.sin(2 * np.pi * x) / x, 5)
+_C = _fit(lambda x: np.cos(2 * np.pi * x), 6)
+
+
+def pack(triangles_m: FloatArray) -> FloatArray:
+    """Blocks for `facet_sum`. Facets that face alike share a block, so a dark block is skipped whole."""
+    normal = np.cross(triangles_m[:, 1] - triangles_m[:, 0], triangles_m[:, 2] - triangles_m[:, 0])
+    twice_area_m2 = np.linalg.norm(normal, axis=1)
+    normal /= np.maximum(twice_area_m2, 1e-300)[:, None]
+    offset_m = np.einsum("ij,ij->i", normal, triangles_m[:, 0])
+    order = np.argsort(np.arctan2(normal[:, 2], normal[:, 1]), kind="stable")
+    padded = np.pad(order, (0, -len(order) % BLOCK), mode="edge").reshape(-1, BLOCK)
+    blocks = np.empty((len(padded), 14, BLOCK))
+    for row, values in enumerate([*triangles_m.reshape(-1, 9).T, *normal.T, offset_m, twice_area_m2 / 2]):
+        blocks[:, row] = values[padded]
+    blocks[-1, -1, (len(order) - 1) % BLOCK + 1 :] = 0  # the padding has no area
+    return blocks.reshape(len(padded), -1)
+
+
+@_inlined
+def _sin_cos(cycles: float) -> tuple[Any, Any]:
+    x = float32(cycles - np.rint(cycles))
+    y = x * x
+    sine = x * (_S[0] + y * (_S[1] + y * (_S[2] + y * (_S[3] + y * (_S[4] + y * _S[5])))))
+    return sine, _C[0] + y * (_C[1] + y * (_C[2] + y * (_C[3] + y * (_C[4] + y * (_C[5] + y * _C[6])))))
+
+
+@_inlined
+def _dot(block: FloatArray, at: int, x: float, y: float, z: float) -> Any:
+    return block[at] * x + block[at + BLOCK] * y + block[at + 2 * BLOCK] * z
+
+
+@_inlined
+def _distance_m(block: FloatArray, at: int, x: float, y: float, z: float) -> Any:
+    dx, dy, dz = block[at] - x, block[at + BLOCK] - y, block[at + 2 * BLOCK] - z
+    return math.sqrt(dx * dx + dy * dy + dz * dz)
+
+
+@_inlined
+def _mean_phasor(a: float, b: float, c: float) -> tuple[Any, Any]:
+    """The mean of exp(2πj·phase) over a triangle whose vertices have phases a, b and c, in cycles.
+
+    With the phases in order, h₁ and h₂ half the two gaps in radians and φ the middle one, the mean is
+    −j exp(jφ) (exp(jh₂) sinc h₂ − exp(−jh₁) sinc h₁) / (h₁ + h₂). Dividing by the whole spread leaves
+    one removable singularity, at three equal phases, where the imaginary part takes its series.
+    """
+    low, high = min(a, b, c), max(a, b, c)
+    middle = max(min(a, b), min(max(a, b), c))
+    below, above = max((middle - low) * 0.5, 1e-9), max((high - middle) * 0.5, 1e-9)
+    sin1, cos1 = _sin_cos(below)
+    sin2, cos2 = _sin_cos(above)
+    h1, h2 = float32(below) * float32(2 * np.pi), float32(above) * float32(2 * np.pi)
+    inverse = float32(1) / (h1 * h2 * (h1 + h2))
+    part1, part2 = sin1 * h2 * inverse, sin2 * h1 * inverse
+    real = sin1 * part1 + sin2 * part2
+    imag = cos1 * part1 - cos2 * part2 if h1 + h2 > float32(0.03) else (h2 - h1) * float32(2 / 3)
+    sine, cosine = _sin_cos(middle)
+    return real * cosine - imag * sine, real * sine + imag * cosine
+
+
+@_compiled
+def facet_sum(
+    blocks: FloatArray,
+    directions: FloatArray,
+    magnetic: FloatArray,
+    wavelength_m: float,
+    range_m: float,
+    reflection: FloatArray,
+) -> ComplexArray:
+    """The amplitude A of the lit facets for each of (m, 3) unit vectors to the radar.
+
+    `range_m` is 0 for a plane wave. `reflection` is empty for a conductor, and otherwise the table that
+    `illumination.reflection_table` describes; only then are the magnetic field's unit vectors read.
+    """
+    total = np.zeros(len(directions), np.complex128)
+    cycles, scratch = np.empty(3 * BLOCK), np.empty(4 * BLOCK, float32)
+    per_m, steps = 2 / wavelength_m, len(reflection) // 4 - 2
+    inverse_range = 1 / range_m if range_m else 0.0
+    for block in blocks:
+        for m in range(len(directions)):
+            x, y, z = directions[m, 0], directions[m, 1], directions[m, 2]
+            lit = 0
+            for i in range(BLOCK):
+                facing = _dot(block, _NORMAL + i, x, y, z) - block[_OFFSET + i] * inverse_range
+                scratch[i] = max(facing, 0.0)
+                scratch[BLOCK + i] = max(facing, 0.0) * block[_AREA + i]
+                lit += facing > 0
+            if not lit:
+                continue
+
+            if range_m:
+                x, y, z = x * range_m, y * range_m, z * range_m
+                for i in range(BLOCK):
+                    a_m = _distance_m(block, i, x, y, z)
+                    b_m = _distance_m(block, 3 * BLOCK + i, x, y, z)
+                    c_m = _distance_m(block, 6 * BLOCK + i, x, y, z)
+                    cycles[i] = (range_m - a_m) * per_m
+                    cycles[BLOCK + i] = (range_m - b_m) * per_m
+                    cycles[2 * BLOCK + i] = (range_m - c_m) * per_m
+                    ratio = float32(3 * range_m) / float32(a_m + b_m + c_m)
+                    scratch[i] *= ratio
+                    scratch[BLOCK + i] *= ratio * ratio * ratio
+            else:
+                x, y, z = x * per_m, y * per_m, z * per_m
+                for i in range(BLOCK):
+                    cycles[i] = _dot(block, i, x, y, z)
+                    cycles[BLOCK + i] = _dot(block, 3 * BLOCK + i, x, y, z)
+                    cycles[2 * BLOCK + i] = _dot(block, 6 * BLOCK + i, x, y, z)
+
+            real = imag = float32(0)
+            if steps < 0:
+                for i in range(BLOCK):
+                    re, im = _mean_phasor(cycles[i], cycles[BLOCK + i], cycles[2 * BLOCK + i])
+                    real += re * scratch[BLOCK + i]
+                    imag += im * scratch[BLOCK + i]
+            else:
+                x, y, z = magnetic[m, 0], magnetic[m, 1], magnetic[m, 2]
+                for i in range(BLOCK):
+                    place = min(scratch[i], 1.0) * steps
+                    at, past = 4 * int(place), place - int(place)
+                    te = _dot(block, _NORMAL + i, x, y, z) ** 2
+                    for part in range(2):
+                        before = reflection[at + part] + te * reflection[at + part + 2]
+                        after = reflection[at + part + 4] + te * reflection[at + part + 6]
+                        scratch[(2 + part) * BLOCK + i] = (before + past * (after - before)) * scratch[
+                            BLOCK + i
+                        ]
+                for i in range(BLOCK):
+                    re, im = _mean_phasor(cycles[i], cycles[BLOCK + i], cycles[2 * BLOCK + i])
+                    real += re * scratch[2 * BLOCK + i] - im * scratch[3 * BLOCK + i]
+                    imag += re * scratch[3 * BLOCK + i] + im * scratch[2 * BLOCK + i]
+            total[m] += complex(real, imag)
+    scale = -2j * math.sqrt(math.pi) / wavelength_m  # −jk/√π
+    for m in range(len(total)):
+        total[m] *= scale
+    return total
+
+
+@_compiled
+def point_phasor(point_m: FloatArray, directions: FloatArray, wavelength_m: float, range_m: float) -> Any:
+    """exp(−2jk(R − R₀)) of one point in single precision, for (3, m) unit vectors to the radar."""
+    count = directions.shape[1]
+    parts = np.empty(2 * count, float32)
+    x, y, z = point_m[0], point_m[1], point_m[2]
+    inverse_range = 1 / range_m if range_m else 0.0
+    for m in range(count):
+        along_m = x * directions[0, m] + y * directions[1, m] + z * directions[2, m]
+        shrink_m = 2 * along_m - (x * x + y * y + z * z) * inverse_range  # (R₀² − R²) / R₀
+        nearer_m = shrink_m / (1 + math.sqrt(1 - shrink_m * inverse_range))
+        parts[2 * m + 1], parts[2 * m] = _sin_cos(2 * nearer_m / wavelength_m)
+    return parts.view(np.complex64)

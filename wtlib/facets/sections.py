@@ -1,0 +1,182 @@
+"""The fast method: a blade as short sections, each with a slow pattern and a fast phase.
+
+Seen from its own centre, a short section's echo changes slowly as the rotor turns. Its facets are summed
+at a few hundred angles, the result is interpolated by FFT, and the exact phase of the centre is put back.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from wtlib import _checks
+from wtlib._types import ComplexArray, FloatArray
+from wtlib.facets import kernel
+from wtlib.facets.illumination import Illumination, sight
+from wtlib.facets.integral import MAX_WORK, direct_sum
+from wtlib.facets.mesh import blade_triangles, cut, cut_to_size
+from wtlib.facets.threads import threaded
+from wtlib.scattering import turn
+from wtlib.scattering.wavefront import flat_length_m
+from wtlib.scene.blades import Blade
+from wtlib.scene.radar import Look, Radar
+from wtlib.scene.rotor import Rotor, across_shaft, in_blade_axes, mounting
+
+SECTION_M = 2.0
+
+
+@dataclass(frozen=True)
+class Section:
+    """The packed facets between two planes across a body, and a box that holds them."""
+
+    index: int
+    blocks: FloatArray
+    centre_m: FloatArray
+    half_size_m: FloatArray
+
+
+def facet_size_m(radar: Radar, reach_m: float, wavefront: str) -> float:
+    """The largest facet on which the wave is flat, as a power of two so that nearby ranges share a mesh."""
+    return (
+        math.inf
+        if wavefront == "plane"
+        else 2.0 ** math.floor(math.log2(min(flat_length_m(radar, reach_m), 64)))
+    )
+
+
+def split(triangles_m: FloatArray, facet_m: float, planes_m: FloatArray | None = None) -> tuple[Section, ...]:
+    """Sections along x: exactly between the given planes, or else about SECTION_M long."""
+    if planes_m is None:
+        planes_m = np.arange(triangles_m[..., 0].min(), triangles_m[..., 0].max(), SECTION_M)[1:]
+        triangles_m = cut(triangles_m, 0, planes_m, longer_than_m=SECTION_M)
+    else:
+        triangles_m = cut(triangles_m, 0, planes_m)
+    if math.isfinite(facet_m):
+        triangles_m = cut_to_size(triangles_m, facet_m, axes=(0, 1, 2))
+    index = np.searchsorted(planes_m, triangles_m[..., 0].mean(axis=1))
+    order = np.argsort(index, kind="stable")
+    sections = []
+    for members in np.split(order, np.flatnonzero(np.diff(index[order])) + 1):
+        part_m = triangles_m[members]
+        corners_m = part_m.reshape(-1, 3).T.copy()
+        low, high = corners_m.min(axis=1), corners_m.max(axis=1)
+        sections.append(Section(index[members[0]], kernel.pack(part_m), (low + high) / 2, (high - low) / 2))
+    return tuple(sections)
+
+
+@lru_cache(maxsize=2)
+def _cached_sections(
+    blade: Blade, hub_radius_m: float, wavelength_m: float, refine: float, facet_m: float, strips: int | None
+) -> tuple[Section, ...]:
+    triangles_m = blade_triangles(blade, wavelength_m, refine) + np.array([hub_radius_m, 0, 0])
+    planes_m = None if strips is None else hub_radius_m + np.linspace(0, blade.length_m, strips + 1)[1:-1]
+    return split(triangles_m, facet_m, planes_m)
+
+
+def _sections(
+    rotor: Rotor, radar: Radar, wavefront: str, refine: float = 1, strips: int | None = None
+) -> tuple[Section, ...]:
+    facet_m = facet_size_m(radar, rotor.tip_radius_m, wavefront) / refine
+    return _cached_sections(rotor.blade, rotor.hub_radius_m, radar.wavelength_m, refine, facet_m, strips)
+
+
+def _samples(
+    centre_m: FloatArray, half_size_m: FloatArray, rotor: Rotor, look: Look, wave: Illumination
+) -> int:
+    """Samples a turn that describe the echo of a box, with its phase referred to the origin of `centre_m`."""
+    shaft = mounting(rotor)[2]
+    corners_m = centre_m + half_size_m * (2 * np.indices((2, 2, 2)).reshape(3, -1).T - 1)
+    reach_m = np.linalg.norm(np.cross(corners_m, shaft), axis=1).max()
+    if wave.range_m:  # a near radar's line of sight swings faster, and also along the shaft
+        nearness = wave.range_m / (wave.range_m - rotor.tip_radius_m)
+        reach_m = nearness * (reach_m + (nearness - 1) * np.abs(corners_m @ shaft).max())
+    return turn.band_limited_count(
+        2 * math.pi / wave.wavelength_m, reach_m * across_shaft(rotor, look.direction)[0]
+    )
+
+
+def _echoes(
+    sections: tuple[Section, ...],
+    rotor: Rotor,
+    radar: Radar,
+    look: Look,
+    rotation_deg: FloatArray,
+    wave: Illumination,
+) -> Iterator[ComplexArray]:
+    """The amplitude of each section of the first blade at the given angles."""
+    vectors = sight(radar, look)
+    directions = in_blade_axes(rotor, vectors[0], rotation_deg)
+    interpolate = turn.interpolator(rotation_deg)
+    counts = [_samples(np.zeros(3), section.half_size_m, rotor, look, wave) for section in sections]
+    work = kernel.BLOCK * np.dot(counts, [len(section.blocks) for section in sections])
+    _checks.limit_size("facets times directions", work, "lower frequency_hz or refine", limit=MAX_WORK)
+    coarse = {count: _sights(rotor, vectors, turn.even_angles_deg(count)) for count in set(counts)}
+
+    def echo(job: tuple[Section, int]) -> ComplexArray:
+        section, sights = job[0], coarse[job[1]]
+        pattern = (
+            wave.amplitude(section.blocks, sights) * wave.phasor(section.centre_m, sights[:, 0].T).conj()
+        )
+        return interpolate(pattern.astype(np.complex64)) * wave.phasor(section.centre_m, directions)
+
+    return threaded(echo, list(zip(sections, counts, strict=True)), "sections")
+
+
+def _sights(rotor: Rotor, vectors: FloatArray, rotation_deg: FloatArray) -> FloatArray:
+    return np.stack([in_blade_axes(rotor, vector, rotation_deg).T for vector in vectors], axis=1)
+
+
+def rotor_amplitude(
+    rotor: Rotor,
+    radar: Radar,
+    look: Look,
+    rotation_deg: FloatArray,
+    wavefront: str,
+    method: str,
+    refine: float,
+) -> ComplexArray:
+    """The amplitude of all the blades at any angles."""
+    sections, wave = (
+        _sections(rotor, radar, wavefront, refine),
+        Illumination.of(radar, rotor.material, wavefront),
+    )
+    if method == "direct":
+        blocks, vectors = np.concatenate([section.blocks for section in sections]), sight(radar, look)
+        each = (_sights(rotor, vectors, rotation_deg % 360 + offset) for offset in rotor.blade_offsets_deg)
+        return sum(
+            (direct_sum(blocks, sights, wave) for sights in each), np.zeros(len(rotation_deg), complex)
+        )
+    count = max(_samples(section.centre_m, section.half_size_m, rotor, look, wave) for section in sections)
+    total = np.zeros(count, complex)
+    for values in _echoes(sections, rotor, radar, look, turn.even_angles_deg(count), wave):
+        total += values
+    return turn.interpolate(turn.all_blades(total, rotor.blades), rotation_deg)
+
+
+def strip_amplitude(
+    rotor: Rotor, radar: Radar, look: Look, rotation_deg: FloatArray, strips: int, wavefront: str
+) -> ComplexArray:
+    """The amplitude over (rotation, strip) of the first blade's equal strips."""
+    sections, wave = (
+        _sections(rotor, radar, wavefront, strips=strips),
+        Illumination.of(radar, rotor.material, wavefront),
+    )
+    result = np.zeros((len(rotation_deg), strips), complex)
+    for section, values in zip(
+        sections, _echoes(sections, rotor, radar, look, rotation_deg, wave), strict=True
+    ):
+        result[:, section.index] = values
+    return result
+
+
+def pieces(
+    rotor: Rotor, radar: Radar, look: Look, rotation_deg: FloatArray, wavefront: str
+) -> Iterator[tuple[FloatArray, ComplexArray]]:
+    """Each section of the first blade: its centre from the apex in the blade's axes, and its amplitude."""
+    sections, wave = _sections(rotor, radar, wavefront), Illumination.of(radar, rotor.material, wavefront)
+    for section, values in zip(
+        sections, _echoes(sections, rotor, radar, look, rotation_deg, wave), strict=True
+    ):
+        yield section.centre_m, values.astype(complex)

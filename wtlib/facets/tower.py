@@ -1,0 +1,38 @@
+"""The tower's static return."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from wtlib._types import ComplexArray, FloatArray
+from wtlib.facets.illumination import Illumination, sight
+from wtlib.facets.mesh import revolve
+from wtlib.facets.sections import Section, facet_size_m, split
+from wtlib.scene.radar import Look, Radar
+from wtlib.scene.turbine import Tower, Turbine
+
+_UPRIGHT = [1, 2, 0]  # the tower's own x, y and z are the turbine's y, z and x
+
+
+@lru_cache(maxsize=2)
+def _sections(
+    tower: Tower, hub_height_m: float, overhang_m: float, wavelength_m: float, refine: float, facet_m: float
+) -> tuple[Section, ...]:
+    height_m, radius_m = np.array(tower.height_m), np.array(tower.radius_m)
+    radius_m[height_m < 0] = np.interp(0, height_m, radius_m)
+    triangles_m = revolve(np.maximum(height_m, 0), radius_m, wavelength_m, refine)
+    return split(triangles_m + np.array([-hub_height_m, overhang_m, 0]), facet_m)
+
+
+def tower_pieces(
+    turbine: Turbine, radar: Radar, look: Look, wavefront: str, refine: float = 1
+) -> tuple[FloatArray, ComplexArray]:
+    """The centres (n, 3), in the turbine's axes, and the amplitudes (n,) of short lengths of the tower."""
+    tower = turbine.tower
+    if tower is None:
+        return np.empty((0, 3)), np.empty(0, complex)
+    facet_m = facet_size_m(radar, turbine.hub_height_m, wavefront) / refine
+    sections = _sections(tower, turbine.hub_height_m, turbine.overhang_m, radar.wavelength_m, refine, facet_m)
+    wave, sights = Illumination.of(radar, tower.material, wavefront), sight(radar, look)[None, :, _UPRIGHT]
+    centres_m = np.array([section.centre_m for section in sections])[:, np.argsort(_UPRIGHT)]
+    return centres_m, np.concatenate([wave.amplitude(section.blocks, sights) for section in sections])
