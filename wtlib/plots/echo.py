@@ -1,0 +1,166 @@
+"""Doppler maps and RCS curves in decibels, shrunk to the screen without losing a peak."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+
+from wtlib import _checks
+from wtlib._types import FloatArray
+
+ROTATION_LABEL = "rotation Θ, °"
+DOPPLER_LABEL = "Doppler, Hz"
+COLOURS = colormaps["viridis"].with_extremes(bad="0.85")
+_LABELS = {"rotation_deg": ROTATION_LABEL, "time_s": "time, s", "range_m": "range, m"}
+_LEVELS = {"V/m": "|E|, dB(V/m)", "m2": "σ, dBsm", "m": "σ, dBsm", "W": "power, dBW", "1": "ratio, dB"}
+
+
+def db(power: Any) -> Any:
+    """10 log₁₀ of a power, an area or their ratio. Zero gives −300 dB, and NaN stays NaN."""
+    if np.iscomplexobj(power):
+        _checks.refuse("power", "complex values", "real; pass abs(field) ** 2")
+    return 10 * np.log10(np.maximum(power, 1e-30))
+
+
+def power_of(result: xr.DataArray) -> FloatArray:
+    """|x|² of a field or an amplitude; any other result is a power already."""
+    is_field = np.iscomplexobj(result.values) or result.attrs.get("units") in ("V/m", "m")
+    return np.abs(result.values) ** 2 if is_field else result.values
+
+
+def _pooled(values: FloatArray, cells: int, axis: int) -> FloatArray:
+    """The largest value in each of at most `cells` runs along an axis."""
+    count = values.shape[axis]
+    if count <= cells:
+        return values
+    return np.fmax.reduceat(values, np.arange(cells) * count // cells, axis=axis)
+
+
+def _ends(centres: FloatArray, lone_width: float, name: str) -> tuple[float, float]:
+    """The outer edges of evenly spaced cells."""
+    step = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else lone_width
+    if not np.allclose(np.diff(centres), step, rtol=0.01, atol=0):
+        _checks.refuse(name, centres.tolist(), "evenly spaced to be drawn as a map")
+    return centres[0] - step / 2, centres[-1] + step / 2
+
+
+def _strips_on_grid(strips: xr.DataArray, rows: int) -> xr.DataArray:
+    """The power of the strongest strip at each angle and Doppler, with no sum over strips."""
+    strips = strips.transpose("rotation_deg", ...)
+    angles = strips.sizes["rotation_deg"]
+    doppler_hz = strips.doppler_hz.variable.set_dims(dict(strips.sizes)).values.reshape(angles, -1)
+    last = max(min(strips.sizes.get("span_m", 1) - 1, (rows - 1) // 2), 1)  # no row between two strips
+    step_hz = (np.abs(doppler_hz).max() or last) / last
+    grid = np.zeros((angles, 2 * last + 1))
+    cell = np.arange(angles)[:, None], np.rint(doppler_hz / step_hz).astype(int) + last
+    np.fmax.at(grid, cell, power_of(strips).reshape(angles, -1))
+    return xr.DataArray(
+        grid,
+        coords={
+            "rotation_deg": strips.rotation_deg.values,
+            "doppler_hz": np.arange(-last, last + 1) * step_hz,
+        },
+    )
+
+
+def map_pixels(result: xr.DataArray, columns: int, rows: int) -> tuple[FloatArray, tuple[float, ...], str]:
+    """Levels in dB over (Doppler, the other dimension), their extent, and that dimension's name."""
+    if not isinstance(result, xr.DataArray) or "doppler_hz" not in result.coords or not result.size:
+        _checks.refuse("result", getattr(result, "name", result), "a result with a doppler_hz coordinate")
+    if "doppler_hz" not in result.dims and "rotation_deg" in result.dims:
+        result = _strips_on_grid(result, rows)
+    if result.ndim != 2 or "doppler_hz" not in result.dims:
+        _checks.refuse("result", result.dims, "over doppler_hz and one other dimension")
+    across = next(str(name) for name in result.dims if name != "doppler_hz")
+    for name in result.dims:
+        if (np.diff(result[name].values) < 0).any():
+            result = result.sortby(name)
+    power = power_of(result.transpose("doppler_hz", across))
+    extent = (
+        *_ends(result[across].values, 1, across),
+        *_ends(result.doppler_hz.values, result.attrs.get("bin_hz", 1), "doppler_hz"),
+    )
+    return db(_pooled(_pooled(power, rows, 0), columns, 1)), extent, across
+
+
+def doppler_map(
+    ax: Axes,
+    result: xr.DataArray,
+    /,
+    *,
+    top_db: float | None = None,
+    range_db: float = 60,
+    label: str | None = None,
+    colorbar: bool = True,
+) -> AxesImage:
+    """A map in dB of strips, or of any result over Doppler and one other dimension. NaN is grey.
+
+    The colours span `range_db` below `top_db`, which is by default the peak rounded up to 5 dB.
+    """
+    range_db = _checks.number("range_db", range_db, above=0)
+    # Fewer cells than pixels, with room for the colour bar and labels, so that every cell is seen.
+    columns, rows = (max(int(0.7 * pixels), 3) for pixels in ax.bbox.size)
+    level_db, extent, across = map_pixels(result, columns, rows)
+    if top_db is None:
+        top_db = 5 * math.ceil(np.nanmax(level_db, initial=-300) / 5)
+    image = ax.imshow(
+        level_db,
+        extent=(extent[0], extent[1], extent[2], extent[3]),
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest",
+        cmap=COLOURS,
+        vmin=top_db - range_db,
+        vmax=top_db,
+    )
+    label_across(ax, across, extent[1] - extent[0])
+    ax.set_ylabel(DOPPLER_LABEL)
+    if colorbar:
+        units = result.attrs.get("units", "")
+        default = "σ/σ₀, dB" if result.name == "detectability" else _LEVELS.get(units, "level, dB")
+        ax.figure.colorbar(image, ax=ax, label=default if label is None else label, pad=0.02)
+    return image
+
+
+def label_across(ax: Axes, name: str, span: float) -> None:
+    """Name the horizontal axis, and mark a whole turn every 60°."""
+    ax.set_xlabel(_LABELS.get(name, name))
+    if name == "rotation_deg" and 350 < span < 370 and abs(ax.dataLim.x0) < 5:
+        ax.set(xlim=(0, 360), xticks=range(0, 361, 60))
+
+
+def envelope(x: FloatArray, y: FloatArray, columns: int) -> tuple[FloatArray, FloatArray]:
+    """The lowest and highest sample in each of `columns` runs, in order, which draw as all of them do."""
+    if len(y) <= 4 * columns:
+        return x, y
+    run = math.ceil(len(y) / columns)
+    index = np.minimum(np.arange(run * math.ceil(len(y) / run)), len(y) - 1).reshape(-1, run)
+    runs = y[index]
+    picks = np.sort([runs.argmin(axis=1), runs.argmax(axis=1)], axis=0).T
+    kept = np.take_along_axis(index, picks, axis=1).ravel()
+    return x[kept], y[kept]
+
+
+def rcs_curve(
+    ax: Axes, sigma: xr.DataArray, /, label: str | None = None, *, range_db: float = 80, **style: Any
+) -> Line2D:
+    """σ in dBsm over its one dimension. The axis reaches at most `range_db` below the highest curve."""
+    if not isinstance(sigma, xr.DataArray) or sigma.ndim != 1:
+        _checks.refuse("sigma", getattr(sigma, "dims", sigma), "a result over one dimension")
+    across = str(sigma.dims[0])
+    x, power = envelope(sigma[across].values, power_of(sigma), 2000)
+    (line,) = ax.plot(x, db(power), label=label, **{"linewidth": 0.8} | normalize_kwargs(style, Line2D))
+    top_db = ax.dataLim.y1
+    if math.isfinite(top_db):
+        ax.set_ylim(max(ax.dataLim.y0 - 3, top_db - range_db), top_db + 5)
+    ax.margins(x=0)
+    label_across(ax, across, np.ptp(x))
+    ax.set_ylabel(_LEVELS.get(sigma.attrs.get("units", "m2"), "level, dB"))
+    ax.grid(visible=True, alpha=0.3)
+    return line

@@ -1,0 +1,179 @@
+"""Controls, a picture and its numbers, kept in step."""
+
+import asyncio
+import threading
+import time
+import warnings
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any
+
+import ipywidgets as w
+from IPython.display import display
+
+from wtlib import _checks
+from wtlib.widgets.canvas import Canvas
+from wtlib.widgets.controls import make_control
+
+Readout = str | Mapping[str, object] | None
+Presets = Mapping[str, Mapping[str, Any]]
+
+_REST_S = 0.03  # between two pictures, for the changes that arrived during the first to be read
+_DRAWING = threading.RLock()  # JupyterLab may deliver changes on a thread of their own
+_OWN_SETTINGS = "your own"
+
+# The second rule hides the static outputs that follow the widget, for as long as the widget is alive.
+_STYLE = """<style>
+.wtlib-style { display: none; }
+.jp-OutputArea-child:has(.wtlib-live) + .jp-OutputArea-child,
+.jp-OutputArea-child:has(.wtlib-with-text) + * + .jp-OutputArea-child { display: none; }
+.wtlib-live { max-width: 1100px; }
+.wtlib-controls { display: grid; grid-template-columns: repeat(auto-fill, minmax(290px, 1fr)); }
+.wtlib-controls .widget-hslider, .wtlib-controls .widget-dropdown { flex: 1; width: auto; min-width: 0; }
+.wtlib-controls .widget-label { width: auto; min-width: 80px; }
+.wtlib-controls .widget-text { flex: none; width: 62px; }
+.wtlib-controls .widget-text input { appearance: textfield; padding: 0 4px; }
+.wtlib-controls input::-webkit-inner-spin-button { display: none; }
+.wtlib-controls .widget-play { flex: none; width: auto; }
+.wtlib-controls .widget-play button { width: 28px; padding: 0; }
+.wtlib-live .widget-image { align-self: flex-start; max-width: 100%; height: auto; }
+.wtlib-live .widget-html-content { line-height: 1.5; }
+.wtlib-readout .wtlib-item { display: inline-block; margin-right: 1.5em; white-space: pre-wrap; }
+.wtlib-readout b { user-select: all; }
+.wtlib-message p { margin: 0; padding: 2px 8px; border-left: 4px solid #e69f00; background: #e69f0022; }
+.wtlib-failed .wtlib-message p { border-color: #d32f2f; background: #d32f2f22; }
+.wtlib-failed .widget-image { opacity: 0.25; }
+</style>"""
+
+
+def _as_html(readout: Readout) -> str:
+    if isinstance(readout, Mapping):
+        items = [f"{escape(str(label))}: <b>{escape(str(text))}</b>" for label, text in readout.items()]
+    else:
+        items = [escape(readout)] if readout else []
+    return " ".join(f'<span class="wtlib-item">{item}</span>' for item in items)
+
+
+def _as_lines(readout: Readout) -> list[str]:
+    if isinstance(readout, Mapping):
+        return [f"{label}: {text}" for label, text in readout.items()]
+    return [readout] if readout else []
+
+
+class Panel:
+    """What `live` returns. A notebook shows it when it is the last value of a cell."""
+
+    def __init__(
+        self, draw: Callable[..., Readout], canvas: Canvas, presets: Presets, specs: Mapping[str, Any]
+    ) -> None:
+        self._draw, self._canvas, self._presets = draw, canvas, presets
+        self._waiting, self._setting, self._drawn_at_s = False, True, 0.0
+        self.figure = canvas.figure
+        self.controls = {name: make_control(name, spec, self._changed) for name, spec in specs.items()}
+        self.image = w.Image(format="png")
+        self.readout, self.message = w.HTML().add_class("wtlib-readout"), w.HTML().add_class("wtlib-message")
+        rows = [control.widget.add_class(f"wtlib-{name}") for name, control in self.controls.items()]
+        self.cases = w.Dropdown(options=[_OWN_SETTINGS, *presets], description="case")
+        if presets:
+            for settings in presets.values():
+                self._check_names(settings)
+            self.cases.observe(self._case_chosen, "value")
+            rows.append(w.HBox([self.cases]).add_class("wtlib-case"))
+        style, grid = w.HTML(_STYLE).add_class("wtlib-style"), w.Box(rows).add_class("wtlib-controls")
+        self.widget = w.VBox([style, grid, self.message, self.image, self.readout]).add_class("wtlib-live")
+        self._setting = False
+        self._render()  # an error here stops the cell, and so a headless run
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {name: control.value for name, control in self.controls.items()}
+
+    def set(self, **values: Any) -> None:
+        """Move several controls, and draw once."""
+        self._check_names(values)
+        self._setting = True
+        try:
+            for name, value in values.items():
+                self.controls[name].set(value)
+        finally:
+            self._setting = False
+        self._redraw()
+
+    def _check_names(self, values: Mapping[str, Any]) -> None:
+        for name in values:
+            _checks.choice("the name of a control", name, options=list(self.controls))
+
+    def _matches(self, case: str) -> bool:
+        return case in self._presets and all(self.values[k] == v for k, v in self._presets[case].items())
+
+    def _case_chosen(self, change: Any) -> None:
+        if change.new in self._presets and not self._matches(change.new):
+            self.set(**self._presets[change.new])
+
+    def _changed(self) -> None:
+        """Ask for one picture of whatever the values are by then, however many changes come first."""
+        if self._waiting or self._setting:
+            return
+        try:
+            loop = asyncio.get_running_loop()
+        except RuntimeError:
+            self._redraw()
+        else:
+            self._waiting = True
+            loop.call_later(max(self._drawn_at_s + _REST_S - time.monotonic(), 0), self._redraw)
+
+    def _redraw(self) -> None:
+        self._waiting = False
+        try:
+            self._render()
+        except Exception as error:  # no cell is running, so a traceback would be seen by nobody
+            text = str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+            self.widget.add_class("wtlib-failed")
+            self.readout.value, self.message.value, self._lines = "", f"<p>{escape(text)}</p>", [text]
+        self._drawn_at_s = time.monotonic()
+
+    def _render(self) -> None:
+        if not self._matches(self.cases.value):
+            self.cases.value = next(filter(self._matches, self._presets), _OWN_SETTINGS)
+        with _DRAWING, warnings.catch_warnings(record=True) as caught:
+            for category in (UserWarning, RuntimeWarning):
+                warnings.simplefilter("always", category)
+            readout = self._draw(self._canvas.prepare(), **self.values)
+            if not isinstance(readout, str | Mapping):
+                readout = None
+            self._canvas.paint()
+        shown = [each for each in caught if issubclass(each.category, UserWarning | RuntimeWarning)]
+        notes = list(dict.fromkeys(str(each.message) for each in shown))
+        self.image.value = self._canvas.png()
+        self.readout.value = _as_html(readout)
+        self.message.value = "".join(f"<p>{escape(note)}</p>" for note in notes)
+        self.widget.remove_class("wtlib-failed")
+        self._lines = _as_lines(readout) + notes
+
+    def _ipython_display_(self) -> None:
+        """The widget, then the picture and its numbers as plain outputs that need no kernel."""
+        settings = "; ".join(f"{control.label}: {control.text}" for control in self.controls.values())
+        (self.widget.add_class if self._lines else self.widget.remove_class)("wtlib-with-text")
+        invitation = f"Run the notebook to move these controls. {settings}"
+        display(self.widget._repr_mimebundle_() | {"text/plain": invitation}, raw=True)
+        display({"image/png": self._canvas.png(small=True), "text/plain": "<Figure>"}, raw=True)
+        if self._lines:
+            display({"text/plain": "\n".join(self._lines)}, raw=True)
+
+
+def live(
+    draw: Callable[..., Readout],
+    /,
+    *,
+    figsize: tuple[float, float] = (9, 3.5),
+    clear: bool = True,
+    presets: Presets | None = None,
+    **controls: Any,
+) -> Panel:
+    """Show `draw(figure, **values)` under a control for each keyword; use it as a cell's last line.
+
+    A control is a `Slider`, a `Menu`, or a bare value for a usual name such as `theta_deg`. `draw` may
+    return text, or a mapping of labels to text, to go under the picture. `presets` adds a menu of named
+    settings. With `clear=False` the figure is kept between calls, and only its animated artists change.
+    """
+    return Panel(draw, Canvas(figsize, clear), presets or {}, controls)
