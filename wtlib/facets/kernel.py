@@ -18,7 +18,7 @@ from wtlib._types import ComplexArray, FloatArray
 
 numba = require("numba", "turbines")
 _OPTIONS = {"fastmath": True, "error_model": "numpy", "nogil": True}
-_inlined = numba.njit(inline="always", **_OPTIONS)
+_inlined = numba.njit(forceinline=True, **_OPTIONS)
 
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -31,6 +31,8 @@ def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 BLOCK = 128
 # A block holds BLOCK values of each of: nine vertex coordinates, the unit normal, n·r and the area.
 _NORMAL, _OFFSET, _AREA = 9 * BLOCK, 12 * BLOCK, 13 * BLOCK
+# The working array likewise: the cosine of incidence, a complex weight, and what `_store_phases` keeps.
+_COSINE, _REAL, _IMAG, _MIDDLE, _BELOW, _ABOVE = (row * BLOCK for row in (0, 1, 2, 3, 4, 6))
 
 
 def _fit(function: Callable[[FloatArray], FloatArray], degree: int) -> tuple[float32, ...]:
@@ -59,8 +61,13 @@ def pack(triangles_m: FloatArray) -> FloatArray:
 
 
 @_inlined
-def _sin_cos(cycles: float) -> tuple[Any, Any]:
-    x = float32(cycles - np.rint(cycles))
+def _fraction(cycles: float) -> Any:
+    return float32(cycles - np.rint(cycles))
+
+
+@_inlined
+def _sin_cos(x: Any) -> tuple[Any, Any]:
+    """Sine and cosine of 2πx for |x| ≤ ½."""
     y = x * x
     sine = x * (_S[0] + y * (_S[1] + y * (_S[2] + y * (_S[3] + y * (_S[4] + y * _S[5])))))
     return sine, _C[0] + y * (_C[1] + y * (_C[2] + y * (_C[3] + y * (_C[4] + y * (_C[5] + y * _C[6])))))
@@ -78,25 +85,79 @@ def _distance_m(block: FloatArray, at: int, x: float, y: float, z: float) -> Any
 
 
 @_inlined
-def _mean_phasor(a: float, b: float, c: float) -> tuple[Any, Any]:
-    """The mean of exp(2πj·phase) over a triangle whose vertices have phases a, b and c, in cycles.
+def _store_phases(work: Any, i: int, a: float, b: float, c: float) -> None:
+    """Put a facet's three phases, in cycles, in order, and keep the middle one and half of each gap."""
+    middle = max(min(a, b), min(max(a, b), c))
+    below, above = max((middle - min(a, b, c)) * 0.5, 1e-9), max((max(a, b, c) - middle) * 0.5, 1e-9)
+    work[_MIDDLE + i] = _fraction(middle)
+    work[_BELOW + i], work[_BELOW + BLOCK + i] = below, _fraction(below)
+    work[_ABOVE + i], work[_ABOVE + BLOCK + i] = above, _fraction(above)
 
-    With the phases in order, h₁ and h₂ half the two gaps in radians and φ the middle one, the mean is
+
+@_inlined
+def _mean_phasor(work: Any, i: int) -> tuple[Any, Any]:
+    """The mean of exp(j·phase) over a triangle.
+
+    With φ the middle phase and h₁ and h₂ half the gaps below and above it, the mean is
     −j exp(jφ) (exp(jh₂) sinc h₂ − exp(−jh₁) sinc h₁) / (h₁ + h₂). Dividing by the whole spread leaves
     one removable singularity, at three equal phases, where the imaginary part takes its series.
     """
-    low, high = min(a, b, c), max(a, b, c)
-    middle = max(min(a, b), min(max(a, b), c))
-    below, above = max((middle - low) * 0.5, 1e-9), max((high - middle) * 0.5, 1e-9)
-    sin1, cos1 = _sin_cos(below)
-    sin2, cos2 = _sin_cos(above)
-    h1, h2 = float32(below) * float32(2 * np.pi), float32(above) * float32(2 * np.pi)
+    h1, h2 = work[_BELOW + i] * float32(2 * np.pi), work[_ABOVE + i] * float32(2 * np.pi)
+    sin1, cos1 = _sin_cos(work[_BELOW + BLOCK + i])
+    sin2, cos2 = _sin_cos(work[_ABOVE + BLOCK + i])
     inverse = float32(1) / (h1 * h2 * (h1 + h2))
     part1, part2 = sin1 * h2 * inverse, sin2 * h1 * inverse
     real = sin1 * part1 + sin2 * part2
     imag = cos1 * part1 - cos2 * part2 if h1 + h2 > float32(0.03) else (h2 - h1) * float32(2 / 3)
-    sine, cosine = _sin_cos(middle)
+    sine, cosine = _sin_cos(work[_MIDDLE + i])
     return real * cosine - imag * sine, real * sine + imag * cosine
+
+
+@_inlined
+def _light(work: Any, block: FloatArray, x: float, y: float, z: float, inverse_range: float) -> Any:
+    """Store how squarely each facet faces the radar, and count the lit ones."""
+    lit = 0
+    for i in range(BLOCK):
+        facing = _dot(block, _NORMAL + i, x, y, z) - block[_OFFSET + i] * inverse_range
+        work[_COSINE + i] = max(facing, 0.0)
+        work[_REAL + i], work[_IMAG + i] = max(facing, 0.0) * block[_AREA + i], 0
+        lit += facing > 0
+    return lit
+
+
+@_inlined
+def _plane_paths(work: Any, block: FloatArray, x: float, y: float, z: float) -> None:
+    """(x, y, z) is the direction to the radar in cycles per metre, there and back."""
+    for i in range(BLOCK):
+        a, b = _dot(block, i, x, y, z), _dot(block, 3 * BLOCK + i, x, y, z)
+        _store_phases(work, i, a, b, _dot(block, 6 * BLOCK + i, x, y, z))
+
+
+@_inlined
+def _spherical_paths(
+    work: Any, block: FloatArray, x: float, y: float, z: float, range_m: float, per_m: float
+) -> None:
+    """(x, y, z) is the radar's position."""
+    for i in range(BLOCK):
+        a_m, b_m = _distance_m(block, i, x, y, z), _distance_m(block, 3 * BLOCK + i, x, y, z)
+        c_m = _distance_m(block, 6 * BLOCK + i, x, y, z)
+        _store_phases(work, i, (range_m - a_m) * per_m, (range_m - b_m) * per_m, (range_m - c_m) * per_m)
+        ratio = float32(3 * range_m) / float32(a_m + b_m + c_m)
+        work[_COSINE + i] *= ratio
+        work[_REAL + i] *= ratio * ratio * ratio
+
+
+@_inlined
+def _reflect(work: Any, block: FloatArray, x: float, y: float, z: float, table: FloatArray) -> None:
+    """Scale each facet by its material's reflection; (x, y, z) is the magnetic field's direction."""
+    steps = len(table) // 4 - 2
+    for i in range(BLOCK):
+        place = min(work[_COSINE + i], 1.0) * steps
+        at, past, te = 4 * int(place), place - int(place), _dot(block, _NORMAL + i, x, y, z) ** 2
+        real, imag = table[at] + te * table[at + 2], table[at + 1] + te * table[at + 3]
+        real += past * (table[at + 4] + te * table[at + 6] - real)
+        imag += past * (table[at + 5] + te * table[at + 7] - imag)
+        work[_REAL + i], work[_IMAG + i] = real * work[_REAL + i], imag * work[_REAL + i]
 
 
 @_compiled
@@ -113,67 +174,27 @@ def facet_sum(
     `range_m` is 0 for a plane wave. `reflection` is empty for a conductor, and otherwise the table that
     `illumination.reflection_table` describes; only then are the magnetic field's unit vectors read.
     """
-    total = np.zeros(len(directions), np.complex128)
-    cycles, scratch = np.empty(3 * BLOCK), np.empty(4 * BLOCK, float32)
-    per_m, steps = 2 / wavelength_m, len(reflection) // 4 - 2
-    inverse_range = 1 / range_m if range_m else 0.0
-    for block in blocks:
+    total, work = np.zeros(len(directions), np.complex128), np.empty(8 * BLOCK, float32)
+    per_m, inverse_range = 2 / wavelength_m, 1 / range_m if range_m else 0.0
+    scale = -1j * math.sqrt(math.pi) * per_m  # −jk/√π
+    for index in range(len(blocks)):
+        block = blocks[index]  # indexing keeps it contiguous for the compiler; iterating does not
         for m in range(len(directions)):
             x, y, z = directions[m, 0], directions[m, 1], directions[m, 2]
-            lit = 0
-            for i in range(BLOCK):
-                facing = _dot(block, _NORMAL + i, x, y, z) - block[_OFFSET + i] * inverse_range
-                scratch[i] = max(facing, 0.0)
-                scratch[BLOCK + i] = max(facing, 0.0) * block[_AREA + i]
-                lit += facing > 0
-            if not lit:
+            if not _light(work, block, x, y, z, inverse_range):
                 continue
-
             if range_m:
-                x, y, z = x * range_m, y * range_m, z * range_m
-                for i in range(BLOCK):
-                    a_m = _distance_m(block, i, x, y, z)
-                    b_m = _distance_m(block, 3 * BLOCK + i, x, y, z)
-                    c_m = _distance_m(block, 6 * BLOCK + i, x, y, z)
-                    cycles[i] = (range_m - a_m) * per_m
-                    cycles[BLOCK + i] = (range_m - b_m) * per_m
-                    cycles[2 * BLOCK + i] = (range_m - c_m) * per_m
-                    ratio = float32(3 * range_m) / float32(a_m + b_m + c_m)
-                    scratch[i] *= ratio
-                    scratch[BLOCK + i] *= ratio * ratio * ratio
+                _spherical_paths(work, block, x * range_m, y * range_m, z * range_m, range_m, per_m)
             else:
-                x, y, z = x * per_m, y * per_m, z * per_m
-                for i in range(BLOCK):
-                    cycles[i] = _dot(block, i, x, y, z)
-                    cycles[BLOCK + i] = _dot(block, 3 * BLOCK + i, x, y, z)
-                    cycles[2 * BLOCK + i] = _dot(block, 6 * BLOCK + i, x, y, z)
-
+                _plane_paths(work, block, x * per_m, y * per_m, z * per_m)
+            if len(reflection):
+                _reflect(work, block, magnetic[m, 0], magnetic[m, 1], magnetic[m, 2], reflection)
             real = imag = float32(0)
-            if steps < 0:
-                for i in range(BLOCK):
-                    re, im = _mean_phasor(cycles[i], cycles[BLOCK + i], cycles[2 * BLOCK + i])
-                    real += re * scratch[BLOCK + i]
-                    imag += im * scratch[BLOCK + i]
-            else:
-                x, y, z = magnetic[m, 0], magnetic[m, 1], magnetic[m, 2]
-                for i in range(BLOCK):
-                    place = min(scratch[i], 1.0) * steps
-                    at, past = 4 * int(place), place - int(place)
-                    te = _dot(block, _NORMAL + i, x, y, z) ** 2
-                    for part in range(2):
-                        before = reflection[at + part] + te * reflection[at + part + 2]
-                        after = reflection[at + part + 4] + te * reflection[at + part + 6]
-                        scratch[(2 + part) * BLOCK + i] = (before + past * (after - before)) * scratch[
-                            BLOCK + i
-                        ]
-                for i in range(BLOCK):
-                    re, im = _mean_phasor(cycles[i], cycles[BLOCK + i], cycles[2 * BLOCK + i])
-                    real += re * scratch[2 * BLOCK + i] - im * scratch[3 * BLOCK + i]
-                    imag += re * scratch[3 * BLOCK + i] + im * scratch[2 * BLOCK + i]
-            total[m] += complex(real, imag)
-    scale = -2j * math.sqrt(math.pi) / wavelength_m  # −jk/√π
-    for m in range(len(total)):
-        total[m] *= scale
+            for i in range(BLOCK):
+                re, im = _mean_phasor(work, i)
+                real += re * work[_REAL + i] - im * work[_IMAG + i]
+                imag += re * work[_IMAG + i] + im * work[_REAL + i]
+            total[m] += scale * complex(real, imag)
     return total
 
 
@@ -188,5 +209,5 @@ def point_phasor(point_m: FloatArray, directions: FloatArray, wavelength_m: floa
         along_m = x * directions[0, m] + y * directions[1, m] + z * directions[2, m]
         shrink_m = 2 * along_m - (x * x + y * y + z * z) * inverse_range  # (R₀² − R²) / R₀
         nearer_m = shrink_m / (1 + math.sqrt(1 - shrink_m * inverse_range))
-        parts[2 * m + 1], parts[2 * m] = _sin_cos(2 * nearer_m / wavelength_m)
+        parts[2 * m + 1], parts[2 * m] = _sin_cos(_fraction(2 * nearer_m / wavelength_m))
     return parts.view(np.complex64)
