@@ -1,0 +1,200 @@
+"""The surface of an airfoil blade as triangles, placed by its curvature and the wavelength.
+
+A point on a section is named by an angle, which is 0 at the leading edge and ±π at the trailing edge of the
+suction and pressure sides, with x = sin²(angle / 2) in chords. A round nose is a smooth function of that
+angle, and so is a circle, so airfoils of any point count are interpolated and blended at equal angles.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import Akima1DInterpolator, PchipInterpolator
+
+from wtlib import _checks
+from wtlib._types import FloatArray
+from wtlib.scene.airfoil_blade import AirfoilBlade, enclosed_area
+from wtlib.scene.blades import MAX_FACETS
+
+SAG_WAVELENGTHS = 1 / 250
+"""How far a facet's edge may stand off the true surface: 2.9° of two-way phase."""
+
+FRESNEL_RANGE_M = 2.5
+"""No facet is longer than √(λ × this), so a wavefront from any real range is flat across it."""
+
+_PROBE_ANGLES = np.linspace(-np.pi, np.pi, 129)
+_PROBE_SPANS = 400
+_BASE_STRIPS = 3
+
+
+def loft(blade: AirfoilBlade, wavelength_m: float, refine: float = 1) -> FloatArray:
+    """Triangles (n, 3, 3) in the blade's axes, facing outward; closed but for the root.
+
+    Their number grows in proportion to frequency, and `refine` divides their sides.
+    """
+    _checks.instance("blade", blade, AirfoilBlade)
+    wavelength_m = _checks.number("wavelength_m", wavelength_m, above=0)
+    refine = _checks.check("refine", refine)
+    surface = _Surface(blade)
+    span_m, angles = _grid(surface, wavelength_m, refine)
+    rings = surface.points_m(span_m, angles)
+
+    # The base of a blunt trailing edge leads from the suction side back to the ring's first point.
+    share = np.linspace(0, 1, _BASE_STRIPS + 1)[1:, None]
+    base = rings[:, -1:] + share * (rings[:, :1] - rings[:, -1:])
+    base[:, -1] = rings[:, 0]
+    nose = len(angles) // 2
+    tip = np.stack([rings[-1, nose:], rings[-1, nose::-1]])
+    triangles = np.concatenate([_triangles(np.concatenate([rings, base], axis=1)), _triangles(tip)])
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    return triangles[np.einsum("ij,ij->i", normals, normals) > 1e-28]
+
+
+def _triangles(grid: FloatArray) -> FloatArray:
+    """Two triangles for each cell of a (rows, columns, 3) grid, row by row."""
+    a, b, c, d = grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]
+    return np.stack([a, c, d, a, b, c], axis=2).reshape(-1, 3, 3)
+
+
+def smooth(stations: ArrayLike, values: ArrayLike, at: FloatArray) -> FloatArray:
+    """Values between stations, with no kink and no overshoot; beyond the ends they stay as they are."""
+    stations, values = np.asarray(stations, float), np.asarray(values, float)
+    if len(stations) == 1:
+        return np.repeat(values, len(at), axis=0)
+    with np.errstate(over="ignore"):  # of a reciprocal slope, where the values barely change
+        return PchipInterpolator(stations, values)(np.clip(at, stations[0], stations[-1]))
+
+
+class _Surface:
+    """The smooth surface through a blade's stations."""
+
+    def __init__(self, blade: AirfoilBlade) -> None:
+        self.blade = blade
+        self.curves = [_airfoil_curve(np.array(points)) for points in blade.airfoils]
+        self.airfoil_span_m = np.array(blade.airfoil_span_m)
+
+    def _sections(self, span_m: FloatArray, angles: FloatArray) -> FloatArray:
+        """Blended airfoils in chords, (spans, angles, 2); the angles are symmetric about 0."""
+        sections = smooth(self.airfoil_span_m, [curve(angles) for curve in self.curves], span_m)
+        # Sides that cross near a sharp trailing edge would face inward, so they meet halfway instead.
+        crossed = (np.sign(angles) * (sections[..., 1] - sections[:, ::-1, 1]) < 1e-9)[..., None]
+        return np.where(crossed, (sections + sections[:, ::-1]) / 2, sections)
+
+    def points_m(self, span_m: FloatArray, angles: FloatArray) -> FloatArray:
+        """(spans, angles, 3)."""
+        blade = self.blade
+
+        def along(values: ArrayLike) -> FloatArray:
+            return smooth(blade.span_m, values, span_m)[:, None]
+
+        x, y = np.moveaxis(self._sections(span_m, angles), -1, 0)
+        if blade.thickness is not None:
+            probe = self._sections(span_m, _PROBE_ANGLES)[..., 1]
+            y = y * along(blade.thickness) / (probe - probe[:, ::-1]).max(axis=1, keepdims=True)
+        chord_m, twist = along(blade.chord_m), np.radians(along(blade.twist_deg))
+        ahead_m = along(np.multiply(blade.pitch_axis, blade.chord_m)) - x * chord_m
+        above_m = y * chord_m
+        forward_m = ahead_m * np.cos(twist) + above_m * np.sin(twist) - along(blade.sweep_m)
+        downwind_m = above_m * np.cos(twist) - ahead_m * np.sin(twist) - along(blade.prebend_m)
+        return np.stack(np.broadcast_arrays(span_m[:, None], forward_m, downwind_m), axis=-1)
+
+
+def _airfoil_curve(points: FloatArray) -> Callable[[FloatArray], FloatArray]:
+    """A function from angles to (x, y) that passes smoothly through an outline's points."""
+    points = points[(points != np.roll(points, 1, axis=0)).any(axis=1)]
+    if enclosed_area(points) > 0:
+        points = points[::-1]
+    points = np.roll(points, -points[:, 0].argmin(), axis=0)  # the nose, then the suction side
+    nose = _nose(points[[-1, 0, 1]])
+    suction, pressure = points[1:], points[:0:-1]
+    if points[0, 1] > nose[1]:
+        suction = points
+    elif points[0, 1] < nose[1]:
+        pressure = np.vstack([points[:1], pressure])
+    sides = [_side(nose, side) for side in (pressure, suction)]
+    widths = [side[-1, 0] - nose[0] for side in sides]
+    back, forth = (
+        2 * np.arcsin(np.sqrt((side[:, 0] - nose[0]) / w)) for side, w in zip(sides, widths, strict=True)
+    )
+    height = Akima1DInterpolator(np.r_[-back[:0:-1], forth], np.r_[sides[0][:0:-1, 1], sides[1][:, 1]])
+
+    def curve(angles: FloatArray) -> FloatArray:
+        x = nose[0] + np.where(angles < 0, *widths) * np.sin(angles / 2) ** 2
+        return np.stack([x, height(np.clip(angles, height.x[0], height.x[-1]))], axis=-1)
+
+    return curve
+
+
+def _nose(three: FloatArray) -> FloatArray:
+    """The foremost point of a parabola through the three foremost points, which seldom include it."""
+    x, y = (three - three[1]).T
+    if not y[0] < 0 < y[2]:
+        return three[1]
+    bend = (x[2] / y[2] - x[0] / y[0]) / (y[2] - y[0])
+    slope = x[2] / y[2] - bend * y[2]
+    if bend <= 0 or not 1e-7 < slope**2 / (4 * bend) < 0.02:
+        return three[1]
+    return three[1] - [slope**2 / (4 * bend), slope / (2 * bend)]
+
+
+def _side(nose: FloatArray, onward: FloatArray) -> FloatArray:
+    """The points from the nose to the trailing edge, or to the corner where a blunt base begins."""
+    points = np.vstack([nose, onward[: onward[:, 0].argmax() + 1]])
+    farthest = np.maximum.accumulate(points[:, 0])
+    points = points[np.r_[True, points[1:, 0] > farthest[:-1] + 1e-9]]
+    step = np.diff(points, axis=0)
+    heading = np.degrees(np.arctan2(step[:, 1], step[:, 0]))
+    corners = np.flatnonzero((np.abs(np.diff(heading)) > 45) & (points[1:-1, 0] > 0.95))
+    return points[: corners[0] + 2] if corners.size else points
+
+
+def _grid(surface: _Surface, wavelength_m: float, refine: float) -> tuple[FloatArray, FloatArray]:
+    """Spans and angles at which no cell sags or warps by more than `SAG_WAVELENGTHS`.
+
+    A step h across a second derivative f″ sags by f″h²/8, and a cell h by k warps by f″hk/4. Only the part
+    of f″ along the normal counts.
+    """
+    sag_m = SAG_WAVELENGTHS * wavelength_m
+    stations_m = np.array(surface.blade.span_m)
+    pieces = max(2, math.ceil(_PROBE_SPANS / len(stations_m)))
+    places = np.linspace(0, len(stations_m) - 1, pieces * (len(stations_m) - 1) + 1)
+    span_m = np.interp(places, np.arange(len(stations_m)), stations_m)
+    points = surface.points_m(span_m, _PROBE_ANGLES) @ [0, 1, 1j]
+    step = _PROBE_ANGLES[1] - _PROBE_ANGLES[0]
+    tangent = np.gradient(points, step, axis=1)
+    to_tangent = np.exp(-1j * np.angle(tangent))
+
+    def normal_part(second: np.ndarray, *, edge: tuple[tuple[int, int], tuple[int, int]]) -> FloatArray:
+        return np.abs((np.pad(second, edge, mode="edge") * to_tangent).imag)
+
+    around = normal_part(np.diff(points, 2, axis=1) / step**2, edge=((0, 0), (1, 1))).max(axis=0)
+    per_radian = np.maximum(np.sqrt(np.maximum(around, around[::-1]) / (8 * sag_m)), 12 / np.pi)
+
+    gap_m = np.diff(span_m)[:, None]
+    bend = 2 * np.diff(np.diff(points, axis=0) / gap_m, axis=0) / (gap_m[1:] + gap_m[:-1])
+    for_sag = np.sqrt(normal_part(bend, edge=((1, 1), (0, 0))) / (8 * sag_m))
+    for_warp = normal_part(np.diff(tangent, axis=0) / gap_m, edge=((0, 1), (0, 0))) / (4 * sag_m * per_radian)
+    floor = max(1 / math.sqrt(wavelength_m * FRESNEL_RANGE_M), 24 / np.ptp(span_m))
+    per_metre = np.maximum(np.maximum(for_sag, for_warp).max(axis=1), floor)
+
+    nose = len(_PROBE_ANGLES) // 2
+    rows = _running_count(span_m, refine * per_metre)
+    columns = _running_count(_PROBE_ANGLES[nose:], refine * per_radian[nose:])
+    facets = 2 * (rows[-1] + 1) * (2 * columns[-1] + 2 + _BASE_STRIPS) + 2 * columns[-1] + 2
+    if facets > MAX_FACETS:
+        raise ValueError(
+            f"a mesh of this blade for a wavelength of {wavelength_m:.3g} m would have {facets:.3g} facets "
+            f"and the limit is {MAX_FACETS:,}: lower frequency_hz or refine"
+        )
+    angles = _spread(_PROBE_ANGLES[nose:], columns)
+    return _spread(span_m, rows), np.r_[-angles[:0:-1], angles]
+
+
+def _running_count(places: FloatArray, density: FloatArray) -> FloatArray:
+    return np.r_[0, np.cumsum(np.diff(places) * (density[1:] + density[:-1]) / 2)]
+
+
+def _spread(places: FloatArray, count: FloatArray) -> FloatArray:
+    """Places at equal steps of a running count, none longer than 1."""
+    return np.interp(np.linspace(0, count[-1], math.ceil(count[-1]) + 1), count, places)

@@ -1,0 +1,64 @@
+"""What the readers of turbine files share: names of other files, numbers, and places for messages."""
+
+import math
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_AS_PYTHON = str.maketrans("dD−", "ee-")
+
+
+class AssumptionWarning(UserWarning):
+    """A file left something open or was mended. The message says what was assumed and how to state it."""
+
+
+def warn(place: object, message: str) -> None:
+    """Warn at the user's own line of code."""
+    package, frame, level = str(Path(__file__).parents[1]) + os.sep, sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(f"{place}: {message}", AssumptionWarning, stacklevel=level)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file and place before the message of a check that knows neither."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+def plain_number(text: str) -> float:
+    """A number as Python, YAML or Fortran (1.5D+02) writes it, and NaN for anything else."""
+    try:
+        return float(text)
+    except ValueError:
+        with suppress(ValueError):
+            return float(text.translate(_AS_PYTHON))
+    return math.nan
+
+
+def find_file(name: str, beside: Path) -> Path | None:
+    """The file that `beside` names, found as on Windows: with either slash, in any letter case."""
+    written = Path(name.strip().replace("\\", "/"))
+    with suppress(OSError, ValueError):
+        path = beside.parent
+        for part in written.parts:
+            if not (path / part).exists():
+                [part] = [entry.name for entry in path.iterdir() if entry.name.lower() == part.lower()]
+            path /= part
+        if path.is_file():
+            return path
+    return None
+
+
+def referred_file(name: str, beside: Path, place: str) -> Path:
+    """`find_file`, for a file that must be there."""
+    path = find_file(name, beside)
+    if path is None:
+        raise ValueError(f"{place}: the file {name!r} is not found from the folder {beside.parent}")
+    return path

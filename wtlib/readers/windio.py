@@ -1,0 +1,259 @@
+"""Turbines from windIO files. Version 1 has radians and rad/s; version 2 has degrees and rpm."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from wtlib import _checks
+from wtlib._types import FloatArray
+from wtlib.facets.loft import smooth
+from wtlib.readers.references import located, warn
+from wtlib.readers.text import FilePath
+from wtlib.readers.yaml_tree import Node, read_yaml
+from wtlib.scene.airfoil_blade import (
+    MAX_AIRFOILS,
+    MAX_OUTLINE_POINTS,
+    MAX_STATIONS,
+    AirfoilBlade,
+    check_outline,
+)
+from wtlib.scene.rotor import Rotor
+from wtlib.scene.turbine import Tower, Turbine
+
+USUAL_TIP_SPEED_M_S = 80.0
+
+
+class _Curve(NamedTuple):
+    """Values on a grid that runs from 0 at the root or foot to 1 at the tip or top."""
+
+    grid: FloatArray
+    values: FloatArray
+
+    def at(self, grid: FloatArray) -> FloatArray:
+        return smooth(self.grid, self.values, grid)
+
+
+def read_windio(path: FilePath, rpm: float | None) -> Turbine:
+    top = read_yaml(path)
+    if not top.is_mapping or not top.get("components"):
+        top.refuse("'components' is missing, so this is not a windIO turbine file, or it is cut short")
+    # The layout tells the versions apart, since many files do not state theirs.
+    is_v1 = top["components.blade"].get("outer_shape_bem") is not None
+    title = top.get("name")
+    name = title.text() if title else Path(path).stem
+    blade = _blade(top, is_v1, name)
+
+    # Cone, tilt and overhang are positive on either side of the tower.
+    side = _upwind_sign(top)
+    hub = top["components.hub"]
+    diameter = hub.get("diameter", "outer_shape_bem.diameter") or hub["diameter"]
+    cone = hub.get("cone_angle", "outer_shape_bem.cone_angle") or hub["cone_angle"]
+    drive = top["components"].get(
+        "drivetrain.outer_shape", "nacelle.drivetrain", "nacelle.outer_shape_bem", "nacelle"
+    )
+    tilt = drive.get("uptilt", "uptilt_angle") if drive else None
+    overhang = drive.get("overhang") if drive else None
+    count = top.get("assembly.number_of_blades")
+    lacking = {"number_of_blades (3)": count, "uptilt (0)": tilt, "overhang (0)": overhang}
+    hub_radius_m = _checked("hub_radius_m", diameter, 0.5)
+    tower = _tower(top)
+    hub_height_m = _hub_height_m(top, tower, drive)
+    rotor = Rotor(
+        blade=blade,
+        rpm=_rated_rpm(top, is_v1, hub_radius_m + blade.length_m) if rpm is None else rpm,
+        blades=int(_checked("blades", count)) if count else 3,
+        hub_radius_m=hub_radius_m,
+        cone_deg=side * _angle_deg(cone, is_v1) + 0.0,
+        tilt_deg=side * _angle_deg(tilt, is_v1) + 0.0 if tilt else 0.0,
+    )
+    overhang_m = side * abs(_checked("overhang_m", overhang)) if overhang else 0.0
+    if not all(lacking.values()):
+        missing = ", ".join(key for key, node in lacking.items() if not node)
+        warn(path, f"these are not in the file, and are taken as shown: {missing}")
+    return Turbine(rotor, tower, hub_height_m, overhang_m, name)
+
+
+def _checked(name: str, node: Node, scale: float = 1) -> float:
+    value = node.number() * scale
+    with located(node.place):
+        return _checks.check(name, value)
+
+
+def _angle_deg(node: Node, is_v1: bool) -> float:
+    angle_deg = math.degrees(node.number()) if is_v1 else node.number()
+    if abs(angle_deg) > 50:
+        unit = "radians, as windIO 1 has it" if is_v1 else "degrees"
+        node.refuse(f"expected an angle within ±50°, in {unit}; got {node.text()}")
+    return angle_deg
+
+
+def _upwind_sign(top: Node) -> int:
+    node = top.get("assembly.rotor_orientation")
+    signs = {"upwind": 1, "downwind": -1}
+    if node and node.text().lower() not in signs:
+        node.refuse(f"expected 'upwind' or 'downwind'; got {node.text()!r}")
+    return signs[node.text().lower()] if node else 1
+
+
+def _curve(node: Node, *, steps: bool = False) -> _Curve:
+    grid, values = (node[key].numbers(limit=MAX_STATIONS) for key in ("grid", "values"))
+    if len(grid) != len(values):
+        node.refuse(f"grid has {len(grid)} numbers and values has {len(values)}; they must match")
+    _check_grid(node["grid"], grid)
+    if abs(grid[0]) > 0.02 or abs(grid[-1] - 1) > 0.02:
+        node["grid"].refuse(f"the grid must run from 0 to 1; got {grid[0]:g} to {grid[-1]:g}")
+    return _Curve(grid if steps else _untied(grid), values)
+
+
+def _check_grid(node: Node, grid: FloatArray) -> None:
+    falls = np.flatnonzero(np.diff(grid) < 0)
+    if falls.size:
+        node.refuse(f"the positions must rise; got {grid[falls[0] + 1]:g} after {grid[falls[0]]:g}")
+    if grid[0] < -0.02 or grid[-1] > 1.02:
+        node.refuse(f"the positions must be from 0 to 1; got {grid[0]:g} to {grid[-1]:g}")
+
+
+def _untied(grid: FloatArray) -> FloatArray:
+    """A repeated position, which marks a step, is moved on by a hair."""
+    hair = 1e-6 * np.arange(len(grid))
+    return grid if (np.diff(grid) > 1e-7).all() else np.maximum.accumulate(grid - hair) + hair
+
+
+def _blade(top: Node, is_v1: bool, name: str) -> AirfoilBlade:
+    blade = top["components.blade"]
+    shape = blade["outer_shape_bem" if is_v1 else "outer_shape"]
+    axis = (shape if is_v1 else blade)["reference_axis"]
+    curves = {key: _curve(axis[key]) for key in "xyz"}
+    for key in ("chord", "twist", "pitch_axis" if is_v1 else "section_offset_y"):
+        curves[key] = _curve(shape[key])
+    for key in ("rthick", "section_offset_x"):
+        if node := shape.get(key):
+            curves[key] = _curve(node)
+    if (np.diff(curves["z"].values) <= 0).any() or curves["z"].values[0] < -1e-6:
+        axis["z.values"].refuse("the span must rise from 0 at the root")
+    if curves["chord"].values.min() < 0:
+        shape["chord.values"].refuse(f"a chord cannot be negative; got {curves['chord'].values.min():g}")
+    if is_v1 and np.abs(curves["twist"].values).max() > 2:
+        largest = np.abs(curves["twist"].values).max()
+        shape["twist.values"].refuse(
+            f"windIO 1 has twist in radians; got {largest:g}, which looks like degrees"
+        )
+
+    # Each quantity has its own grid. Grids that differ only by rounding share their stations.
+    grid = curves["chord"].grid
+    for curve in curves.values():
+        grid = np.union1d(grid, curve.grid[np.abs(curve.grid[:, None] - grid).min(axis=1) > 2e-4])
+    grid = grid[(grid >= curves["z"].grid[0] - 2e-4) & (grid <= curves["z"].grid[-1] + 2e-4)]
+    at = {key: curve.at(grid) for key, curve in curves.items()}
+    twist = at["twist"] if is_v1 else np.radians(at["twist"])
+    chord_m = np.maximum(at["chord"], 0 if is_v1 else 1e-3)  # an offset in metres needs a chord to divide by
+    lift_m = at.get("section_offset_x", 0)
+    places, outlines = _airfoils(top, shape, is_v1)
+    with located(shape.place):
+        return AirfoilBlade(
+            span_m=tuple(np.maximum(at["z"], 0)),
+            chord_m=tuple(chord_m),
+            twist_deg=tuple(np.degrees(twist)),
+            pitch_axis=tuple(at["pitch_axis"] if is_v1 else at["section_offset_y"] / chord_m),
+            prebend_m=tuple(0.0 - at["x"] - lift_m * np.cos(twist)),
+            sweep_m=tuple(at["y"] - lift_m * np.sin(twist)),
+            thickness=tuple(at["rthick"]) if "rthick" in at else None,
+            airfoils=tuple(outlines),
+            airfoil_span_m=tuple(_untied(curves["z"].at(places))),
+            name=name,
+        )
+
+
+def _airfoils(top: Node, shape: Node, is_v1: bool) -> tuple[FloatArray, list]:
+    """Where the blade's airfoils stand on its grid, and their outlines."""
+    if is_v1:
+        listing = shape["airfoil_position"]
+        labels, places = listing["labels"].items(limit=MAX_AIRFOILS), listing["grid"].numbers()
+        if len(labels) != len(places):
+            listing.refuse(f"grid has {len(places)} numbers and labels has {len(labels)}; they must match")
+    else:
+        listing = shape["airfoils"]
+        entries = listing.items(limit=MAX_AIRFOILS) or listing.refuse("the list is empty")
+        entries.sort(key=lambda entry: entry["spanwise_position"].number())
+        labels = [entry["name"] for entry in entries]
+        places = np.array([entry["spanwise_position"].number() for entry in entries])
+    _check_grid(listing, places)
+
+    library: dict[str, Node] = {}
+    for entry in top["airfoils"].items(limit=10 * MAX_AIRFOILS):
+        library[entry["name"].text()] = entry
+    outlines = {}
+    for label in labels:
+        if label.text() not in library:
+            label.refuse(f"the airfoil {label.text()!r} is not among the file's {len(library)} airfoils")
+        if label.text() not in outlines:
+            outlines[label.text()] = _outline(library[label.text()]["coordinates"], label.text())
+    return places, [outlines[label.text()] for label in labels]
+
+
+def _outline(node: Node, name: str) -> FloatArray:
+    x, y = (node[key].numbers(limit=MAX_OUTLINE_POINTS) for key in "xy")
+    if len(x) != len(y):
+        node.refuse(f"x has {len(x)} numbers and y has {len(y)}; they must match")
+    with located(node.place):
+        return check_outline(f"the airfoil {name!r}", np.column_stack([x, y]))
+
+
+def _tower(top: Node) -> Tower | None:
+    tower = top.get("components.tower")
+    if not tower:
+        warn(top.place, "the file has no components.tower, so the turbine has no tower")
+        return None
+    shape = tower.get("outer_shape_bem") or tower["outer_shape"]
+    height = _curve((shape.get("reference_axis") or tower["reference_axis"])["z"], steps=True)
+    diameter = _curve(shape["outer_diameter"], steps=True)
+    if np.array_equal(height.grid, diameter.grid):
+        height_m, diameter_m = height.values, diameter.values
+    else:
+        height_m, diameter_m = np.interp(diameter.grid, *height), diameter.values
+    with located(shape.place):
+        return Tower(tuple(height_m), tuple(diameter_m / 2))
+
+
+def _hub_height_m(top: Node, tower: Tower | None, drive: Node | None) -> float:
+    stated = top.get("assembly.hub_height")
+    if stated and stated.number() != 0:  # 0 is the format's way to leave it open
+        return _checked("hub_height_m", stated)
+    above_tower = drive.get("distance_tt_hub") if drive else None
+    if not (tower and above_tower):
+        top.refuse("assembly.hub_height is missing, and there is no tower and distance_tt_hub to give it")
+    height_m = tower.height_m[-1] + above_tower.number()
+    with located(above_tower.place):
+        return _checks.check("hub_height_m", height_m)
+
+
+def _rated_rpm(top: Node, is_v1: bool, tip_radius_m: float) -> float:
+    """The rated speed, or else the highest that the controller allows."""
+
+    def stated(keys: str, scale: float) -> list[float]:
+        node = top.get(f"control.{keys}")
+        return [_checked("rpm", node, scale)] if node and node.number() != 0 else []
+
+    to_rpm, tip_to_rpm = 30 / math.pi, 30 / math.pi / tip_radius_m
+    if rated := stated("rated_rotor_speed", 1):
+        return rated[0]
+    limits = stated("max_rotor_speed", 1) + stated("torque.VS_maxspd", to_rpm if is_v1 else 1)
+    limits += stated("supervisory.maxOmega", to_rpm) + stated("maxOmega", to_rpm)
+    tip_limits = [
+        limit
+        for keys in ("supervisory.maxTS", "maxTS", "max_allowable_blade_tip_speed")
+        for limit in stated(keys, tip_to_rpm)
+    ]
+    if limits or tip_limits:
+        # A tip speed is a round figure, so a rotor speed within 1% of it is the same limit, stated exactly.
+        exact, rounded = min(limits, default=math.inf), min(tip_limits, default=math.inf)
+        return exact if exact <= 1.01 * rounded else rounded
+    rpm = USUAL_TIP_SPEED_M_S * tip_to_rpm
+    warn(
+        top.place,
+        f"'control' gives no rotor speed (is the file cut short?), so {rpm:.3g} rpm is assumed, for a tip "
+        f"speed of {USUAL_TIP_SPEED_M_S:g} m/s. Pass rpm= to state it.",
+    )
+    return rpm

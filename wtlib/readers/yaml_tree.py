@@ -1,0 +1,251 @@
+"""A YAML file as a tree of text that remembers its lines.
+
+Only the parser's events are used, so no tag builds an object. An alias shares its anchor's branch and is
+never expanded, and an `!include` is opened only when something inside it is asked for.
+"""
+
+import math
+import os
+import re
+import reprlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+import yaml
+
+from wtlib._types import FloatArray
+from wtlib.readers.references import plain_number, referred_file
+from wtlib.readers.text import FilePath, read_text
+
+MAX_BYTES = 32_000_000
+MAX_VALUES = 1_000_000
+MAX_DEPTH = 64
+MAX_INCLUDE_DEPTH = 16
+MAX_FILES = 1_000
+
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_PLAIN_TAG = re.compile(r"!|tag:yaml\.org,2002:(map|seq|str|int|float|bool|null|timestamp|python/tuple)")
+_NULLS = ("", "~", "null", "Null", "NULL")
+
+
+class _Include(NamedTuple):
+    name: str
+
+
+class _Repeated(NamedTuple):
+    """Stands for a key that a mapping has twice."""
+
+    first_line: int
+
+
+_Entry = tuple[Any, int]  # a str, list, dict, None, _Include or _Repeated, and its line
+
+
+@dataclass
+class _Reading:
+    """What a file and its includes share: their trees, and one allowance of bytes and values."""
+
+    trees: dict[str, _Entry] = field(default_factory=dict)
+    size: int = 0
+    values: int = 0
+
+    def tree(self, path: Path) -> _Entry:
+        identity = os.path.realpath(path)
+        if identity not in self.trees:
+            text = read_text(path, limit_bytes=MAX_BYTES)
+            self.size += len(text)
+            if self.size > MAX_BYTES or len(self.trees) >= MAX_FILES:
+                raise ValueError(
+                    f"{path}: a file and its includes may come to {MAX_BYTES / 1e6:g} MB and "
+                    f"{MAX_FILES:,} files; these come to more"
+                )
+            self.trees[identity] = self._parse(text.replace("\xa0", " "), path)
+        return self.trees[identity]
+
+    def _parse(self, text: str, path: Path) -> _Entry:
+        try:
+            return self._build(yaml.parse(text, _LOADER), path)
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line + 1 if error.problem_mark else 1
+            cause = f"{error.problem} {error.context or ''}".strip()
+            if error.context_mark:
+                cause += f" that starts on line {error.context_mark.line + 1}"
+            lines = text.rstrip().split("\n")
+            if line >= len(lines):
+                line, cause = len(lines), f"{cause}; the file may be cut short"
+            elif "\t" in lines[line - 1][: -len(lines[line - 1].lstrip())]:
+                cause += "; indent with spaces, not tabs"
+            raise ValueError(f"{path}, line {line}: this is not valid YAML: {cause}") from None
+        except yaml.reader.ReaderError as error:
+            line = text.count("\n", 0, max(0, text.find(chr(error.character)))) + 1
+            raise ValueError(f"{path}, line {line}: YAML does not allow U+{error.character:04X}") from None
+
+    def _build(self, events: Iterator[Any], path: Path) -> _Entry:
+        anchors: dict[str, _Entry] = {}
+        open_lists: list[list[_Entry]] = [[]]
+        starts = []
+        for event in events:
+            kind, line = type(event), event.start_mark.line + 1
+            self.values += 1
+            if self.values > MAX_VALUES:
+                raise ValueError(f"{path}, line {line}: there are more than {MAX_VALUES:,} values, the limit")
+            tag = getattr(event, "tag", None)
+            if tag and not _PLAIN_TAG.fullmatch(tag) and (tag, kind) != ("!include", yaml.ScalarEvent):
+                raise ValueError(
+                    f"{path}, line {line}: the tag {tag!r} is not read; only plain data and !include FILE are"
+                )
+            value: Any
+            if kind is yaml.ScalarEvent:
+                value = None if event.value in _NULLS and not event.style else event.value
+                value = _Include(event.value) if tag == "!include" else value
+            elif kind is yaml.AliasEvent:
+                if event.anchor not in anchors:
+                    cause = f"the alias *{event.anchor} has no complete anchor before it"
+                    raise ValueError(f"{path}, line {line}: {cause}")
+                open_lists[-1].append(anchors[event.anchor])
+                continue
+            elif isinstance(event, yaml.CollectionStartEvent):
+                starts.append(event)
+                open_lists.append([])
+                if len(starts) > MAX_DEPTH:
+                    raise ValueError(f"{path}, line {line}: it is nested deeper than the limit, {MAX_DEPTH}")
+                continue
+            elif isinstance(event, yaml.CollectionEndEvent):
+                entries, event = open_lists.pop(), starts.pop()
+                value = _mapping(entries) if kind is yaml.MappingEndEvent else entries
+                line = event.start_mark.line + 1
+            else:
+                continue
+            open_lists[-1].append((value, line))
+            if event.anchor:
+                anchors[event.anchor] = (value, line)
+        documents = [entry for entry in open_lists[0] if entry[0] is not None]
+        if len(documents) > 1:
+            raise ValueError(f"{path}, line {documents[1][1]}: a second YAML document starts here; keep one")
+        return documents[0] if documents else (None, 1)
+
+
+def _mapping(entries: list[_Entry]) -> dict[str, _Entry]:
+    result: dict[str, _Entry] = {}
+    for (key, line), (value, _) in zip(entries[::2], entries[1::2], strict=True):
+        if isinstance(key, str):
+            result[key] = (_Repeated(result[key][1]) if key in result else value, line)
+    return result
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Node:
+    """A place in the tree. Whatever is wrong there is a ValueError with the file, line and keys."""
+
+    _value: Any
+    line: int
+    keys: str
+    _files: tuple[Path, ...]  # the chain of includes that leads here
+    _reading: _Reading
+
+    @property
+    def place(self) -> str:
+        return f"{self._files[-1]}, line {self.line}" + (f", {self.keys}" if self.keys else "")
+
+    @property
+    def is_mapping(self) -> bool:
+        return isinstance(self._value, dict)
+
+    @property
+    def is_list(self) -> bool:
+        return isinstance(self._value, list)
+
+    def refuse(self, cause: str) -> NoReturn:
+        raise ValueError(f"{self.place}: {cause}")
+
+    def _expected(self, what: str) -> NoReturn:
+        kinds = {dict: "keys and values", list: "a list", type(None): "nothing"}
+        self.refuse(f"expected {what}; got {kinds.get(type(self._value)) or reprlib.repr(self._value)}")
+
+    def _child(self, entry: _Entry, keys: str) -> "Node":
+        node = Node(*entry, keys, self._files, self._reading)
+        if isinstance(node._value, _Repeated):
+            node.refuse(f"this key is also on line {node._value.first_line}; keep one")
+        while isinstance(node._value, _Include):
+            node = node._included()
+        return node
+
+    def _included(self) -> "Node":
+        name = self._value.name
+        if not name.lower().endswith((".yaml", ".yml")):
+            self.refuse(f"!include can read a .yaml or .yml file here; got {name!r}")
+        path = referred_file(name, self._files[-1], self.place)
+        if any(path.samefile(earlier) for earlier in self._files):
+            self.refuse("the includes form a cycle: " + " -> ".join(p.name for p in (*self._files, path)))
+        if len(self._files) > MAX_INCLUDE_DEPTH:
+            self.refuse(f"includes are nested deeper than the limit, {MAX_INCLUDE_DEPTH}")
+        return Node(*self._reading.tree(path), self.keys, (*self._files, path), self._reading)
+
+    def _member(self, key: str) -> "Node | None":
+        """A key's value, looking through merge keys (<<) too."""
+        waiting, seen = [self], set()
+        while waiting:
+            node = waiting.pop()
+            if id(node._value) in seen:
+                continue
+            seen.add(id(node._value))
+            if not node.is_mapping:
+                node._expected("keys and values")
+            if key in node._value:
+                child = node._child(node._value[key], f"{self.keys}.{key}".lstrip("."))
+                return None if child._value is None else child
+            if "<<" in node._value:
+                merged = node._child(node._value["<<"], self.keys)
+                waiting += merged.items()[::-1] if merged.is_list else [merged]
+                self._reading.values += len(merged._value) if merged.is_list else 1
+                if self._reading.values > MAX_VALUES:
+                    self.refuse(f"its merge keys expand to more than {MAX_VALUES:,} values, the limit")
+        return None
+
+    def get(self, *choices: str) -> "Node | None":
+        """The first of these dotted keys that is there and not null."""
+        for keys in choices:
+            node: Node | None = self
+            for key in keys.split("."):
+                node = node._member(key) if node else None
+            if node:
+                return node
+        return None
+
+    def __getitem__(self, keys: str) -> "Node":
+        node = self
+        for key in keys.split("."):
+            node = node._member(key) or node.refuse(f"{key!r} is missing")
+        return node
+
+    def items(self, *, limit: int = MAX_VALUES) -> list["Node"]:
+        if not self.is_list:
+            self._expected("a list")
+        if len(self._value) > limit:
+            self.refuse(f"the list has {len(self._value):,} entries and the limit is {limit:,}")
+        return [self._child(entry, f"{self.keys}[{index}]") for index, entry in enumerate(self._value)]
+
+    def text(self) -> str:
+        return self._value.strip() if isinstance(self._value, str) else self._expected("text")
+
+    def number(self) -> float:
+        value = plain_number(self._value) if isinstance(self._value, str) else math.nan
+        return value if math.isfinite(value) else self._expected("a finite number")
+
+    def numbers(self, *, limit: int = MAX_VALUES) -> FloatArray:
+        """A list of finite numbers, not empty."""
+        if self.is_list and 0 < len(self._value) <= limit:
+            values = np.array([plain_number(x) if isinstance(x, str) else math.nan for x, _ in self._value])
+            if np.isfinite(values).all():
+                return values
+        items = self.items(limit=limit) or self.refuse("the list is empty")
+        return np.array([item.number() for item in items])
+
+
+def read_yaml(path: FilePath) -> Node:
+    """The top of a file's tree."""
+    file, reading = Path(os.path.expanduser(path)), _Reading()  # noqa: PTH111
+    return Node(None, 1, "", (file,), reading)._child(reading.tree(file), "")
