@@ -1,0 +1,71 @@
+"""MATLAB's version 5 MAT-file: a workspace variable for each array, and structs that describe them."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+
+from wtlib._atomic import replacing
+from wtlib.files import attributes, flat, seal
+
+_TITLE = b"MATLAB 5.0 MAT-file, "
+_TITLE_BYTES = 116
+_OWN = ("attrs", "dims", "units", "wtlib_format_version", "wtlib_metadata")
+_KEYWORDS = (
+    "break case catch classdef continue else elseif end for function global if otherwise parfor "
+    "persistent return spmd switch try while"
+)
+
+
+def _native(stored: Any) -> Any:
+    value = attributes.native(stored)
+    return value.encode(errors="replace").decode() if isinstance(value, str) else value
+
+
+def write(result: flat.Result, path: Path) -> None:
+    record = flat.flatten(result, flat.Namer(flat.identifier, *_OWN, *_KEYWORDS.split()), split_complex=False)
+    header, field = record.header, flat.Namer(flat.identifier)
+    workspace: dict[str, Any] = {name: column.data for name, column in record.columns.items()}
+    workspace |= {
+        "attrs": {field(name): _native(value) for name, value in header["attrs"].items()},
+        "dims": {name: np.array([column.dims], dtype=object) for name, column in record.columns.items()},
+        "units": {
+            name: _native(flat.own_attrs(header, entry).get("units", ""))
+            for name, entry in flat.stored(header)
+        },
+        "wtlib_format_version": float(flat.FORMAT_VERSION),
+        "wtlib_metadata": record.header_json,
+    }
+    with replacing(path) as scratch:
+        with scratch.open("wb") as file:
+            scipy.io.savemat(file, workspace, oned_as="column", long_field_names=True)
+            file.seek(0)
+            file.write(_TITLE.ljust(_TITLE_BYTES))
+        seal.put(scratch, len(_TITLE))
+
+
+def read(path: Path) -> flat.Result:
+    seal.check(path, len(_TITLE))
+    with flat.parsing("MATLAB"), path.open("rb") as file:
+        if file.read(10) == b"MATLAB 7.3":
+            raise flat.foreign("h5py, as it is a version 7.3 MAT-file")
+        shapes = {name: shape for name, shape, _ in scipy.io.whosmat(file)}
+        if "wtlib_metadata" not in shapes:
+            raise flat.foreign("scipy.io.loadmat")
+        own = scipy.io.loadmat(file, variable_names=["wtlib_format_version", "wtlib_metadata"])
+        flat.check_version(int(own["wtlib_format_version"].item()))
+        header = flat.check_header(json.loads(own["wtlib_metadata"].item()))
+        entries = dict(flat.stored(header))
+        for name, entry in entries.items():
+            if name not in shapes or math.prod(shapes[name]) != math.prod(entry["shape"]):
+                raise flat.FileProblem(
+                    f"{name!r} was removed or resized after it was saved; open it with scipy.io.loadmat"
+                )
+        columns = scipy.io.loadmat(file, variable_names=list(entries))
+        for name, entry in entries.items():
+            if entry["dtype"] == "text":
+                columns[name] = np.array(["".join(cell) for cell in columns[name].flat], dtype=object)
+        return flat.restore(header, columns, advice="; scipy.io.loadmat reads it as it now is")
