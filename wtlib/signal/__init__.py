@@ -1,0 +1,25 @@
+"""What a pulsed radar receives from a turbine, and the processing that it can apply."""
+
+from wtlib.signal.detection import cfar_threshold, clutter_map_threshold, detection_probability
+from wtlib.signal.filters import blank_flashes, mti, range_gate
+from wtlib.signal.options import Antenna, Noise, RangeCells, Target
+from wtlib.signal.pulses import iq
+from wtlib.signal.spectra import filter_bank, moments, range_doppler, spectrogram
+
+__all__ = [
+    "Antenna",
+    "Noise",
+    "RangeCells",
+    "Target",
+    "blank_flashes",
+    "cfar_threshold",
+    "clutter_map_threshold",
+    "detection_probability",
+    "filter_bank",
+    "iq",
+    "moments",
+    "mti",
+    "range_doppler",
+    "range_gate",
+    "spectrogram",
+]

@@ -1,0 +1,59 @@
+"""Ways to take clutter out of the samples: by Doppler, by range and by time."""
+
+import math
+
+import numpy as np
+import xarray as xr
+from scipy import ndimage
+
+from wtlib import _checks
+from wtlib._types import FloatArray
+from wtlib.signal._signals import check_labelled, check_signal
+
+
+def cancelled(values: FloatArray, pulses: int, axis: int) -> FloatArray:
+    """Differences of successive pulses, scaled so that white noise keeps its power."""
+    return np.diff(values, pulses - 1, axis) / math.sqrt(math.comb(2 * pulses - 2, pulses - 1))
+
+
+def mti(signal: xr.DataArray, /, *, pulses: int = 2) -> xr.DataArray:
+    """A canceller of two or three pulses, with weights (1, −1)/√2 or (1, −2, 1)/√6.
+
+    White noise keeps its power, and a steady echo gains 2 sin²(πf/PRF) or (8/3) sin⁴(πf/PRF). Each output
+    has the time of its latest pulse, so the first one or two are dropped. Pulses may be staggered.
+    """
+    pulses = _checks.integer("pulses", pulses, low=2, high=3)
+    check_signal(signal, least=pulses)
+    values = cancelled(signal.values, pulses, signal.dims.index("time_s"))
+    return signal.isel(time_s=slice(pulses - 1, None)).copy(data=values).assign_attrs(mti_pulses=pulses)
+
+
+def range_gate(signal: xr.DataArray, /, *, near_m: float, far_m: float) -> xr.DataArray:
+    """Zero the cells whose centres lie from `near_m` to `far_m`, in samples or in a map of power."""
+    check_labelled("signal", signal, "range_m", "the result of iq with cells=RangeCells(...)")
+    near_m = _checks.number("near_m", near_m)
+    far_m = _checks.number("far_m", far_m, low=near_m)
+    outside = (signal["range_m"] < near_m) | (signal["range_m"] > far_m)
+    gated = signal.copy(data=signal.where(outside, 0).values)
+    return gated.assign_attrs(gate_near_m=near_m, gate_far_m=far_m)
+
+
+def blank_flashes(signal: xr.DataArray, /, *, threshold_db: float = 20, guard: int = 1) -> xr.DataArray:
+    """Remove the pulses that stand `threshold_db` above their cell's median, and `guard` more either side.
+
+    Power is measured about the cell's steady echo, and blanked pulses take that echo's value: zeros would
+    chop a tower's return and spread it in Doppler. The medians need a beam that stays on the turbine.
+    The attribute `blanked_share` is the share of the pulses blanked in the worst cell.
+    """
+    check_signal(signal)
+    threshold_db = _checks.number("threshold_db", threshold_db, low=0, high=300)
+    guard = _checks.integer("guard", guard, low=0, high=10**6)
+    values, axis = signal.values, signal.dims.index("time_s")
+    steady = np.median(values.real, axis, keepdims=True) + 1j * np.median(values.imag, axis, keepdims=True)
+    moving_w = np.abs(values - steady) ** 2
+    rounding_w = 1e-20 * np.abs(steady) ** 2
+    usual_w = np.maximum(np.median(moving_w, axis, keepdims=True), rounding_w)
+    flash = ndimage.maximum_filter1d(moving_w > usual_w * 10 ** (threshold_db / 10), 2 * guard + 1, axis)
+    return signal.copy(data=np.where(flash, steady, values)).assign_attrs(
+        blanking_threshold_db=threshold_db, blanking_guard=guard, blanked_share=float(flash.mean(axis).max())
+    )

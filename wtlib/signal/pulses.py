@@ -1,0 +1,191 @@
+"""The complex samples that a pulsed radar records."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from wtlib import _checks
+from wtlib._types import ComplexArray, FloatArray
+from wtlib.scattering.wavefront import check_wavefront
+from wtlib.scene.inputs import check_case, describe
+from wtlib.scene.radar import Look, Radar
+from wtlib.scene.rotor import Rotor
+from wtlib.scene.turbine import Turbine
+from wtlib.signal.options import (
+    Antenna,
+    Noise,
+    RangeCells,
+    Target,
+    azimuth_gain,
+    elevation_gain,
+    pointing_deg,
+    sidelobe_gain,
+)
+from wtlib.signal.resolution import Grid, extent_m, resolved_amplitude
+
+MAX_PULSES = 10_000_000
+
+
+def _times_s(prf_hz: float, duration_s: float, ratios: FloatArray) -> FloatArray:
+    """The times of all the pulses before `duration_s`."""
+    intervals = prf_hz * duration_s
+    _checks.limit_size("the pulse train", intervals, "lower prf_hz or duration_s", limit=MAX_PULSES)
+    within = np.append(0, np.cumsum(ratios[:-1])) / ratios.mean()
+    steps = np.add.outer(len(ratios) * np.arange(math.ceil(intervals / len(ratios)) or 1), within).ravel()
+    return steps[steps <= intervals * (1 - 1e-12)] / prf_hz
+
+
+def grid_of(cells: RangeCells, radar: Radar, near_m: float, far_m: float) -> Grid:
+    """The cells asked for, with `near_m` and `far_m` for an end that was left out."""
+    step_m = radar.light_speed_m_s * cells.pulse_width_s / 2
+    far_m = far_m if cells.far_m is None else cells.far_m
+    first_m = math.floor(min(near_m, far_m) / step_m) * step_m if cells.near_m is None else cells.near_m
+    return Grid(first_m, step_m, max(math.ceil((far_m - first_m) / step_m - 1e-9), 0) + 1)
+
+
+def gaussian_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> ComplexArray:
+    """Circular complex noise of unit power."""
+    values = rng.standard_normal((*shape, 2)).view(complex)[..., 0]
+    values *= math.sqrt(0.5)
+    return values
+
+
+def _fluctuation(
+    target: Target, antenna: Antenna | None, time_s: FloatArray, rng: np.random.Generator
+) -> ComplexArray:
+    """A factor on the amplitude at each pulse, of unit mean power."""
+    if target.swerling == 0:
+        return np.ones(len(time_s), complex)
+    draw = np.arange(len(time_s))
+    if target.swerling in (1, 3):  # the next value is drawn while the beam points the other way
+        turns = (pointing_deg(antenna, time_s) - target.right_deg) / 360 if antenna else 0 * time_s
+        draw = np.unique(np.rint(turns), return_inverse=True)[1]
+    shape, count = (1 if target.swerling <= 2 else 2), draw[-1] + 1
+    return (np.sqrt(rng.gamma(shape, 1 / shape, count)) * np.exp(2j * np.pi * rng.random(count)))[draw]
+
+
+def _add_target(
+    values: ComplexArray,
+    target: Target,
+    radar: Radar,
+    time_s: FloatArray,
+    grid: Grid | None,
+    antenna: Antenna | None,
+    rng: np.random.Generator,
+) -> None:
+    """Add the amplitude that would give the target's echo from the turbine's range."""
+    beyond_m = target.range_m - radar.range_m - target.speed_m_s * time_s
+    range_m = radar.range_m + beyond_m
+    echo = _fluctuation(target, antenna, time_s, rng) * np.exp(-2j * radar.wavenumber_rad_m * beyond_m)
+    echo *= math.sqrt(target.rcs_m2) * (radar.range_m / range_m) ** 2
+    if antenna:
+        lobe = azimuth_gain(antenna, target.right_deg, time_s) * elevation_gain(antenna, target.up_deg)
+        echo *= sidelobe_gain(antenna) + lobe
+    if not grid:
+        values[:, 0] += echo
+        return
+    for cell, share in grid.share(range_m):
+        values[np.arange(len(time_s)), cell] += share * echo
+
+
+def _target_ends_m(targets: Sequence[Target], duration_s: float) -> list[float]:
+    """Where each target starts and ends, once none is found to reach the radar."""
+    if not isinstance(targets, list | tuple) or not all(isinstance(each, Target) for each in targets):
+        _checks.refuse("targets", targets, "a list of Target")
+    ends_m = [each.range_m - each.speed_m_s * duration_s for each in targets]
+    for index, (each, end_m) in enumerate(zip(targets, ends_m, strict=True)):
+        if end_m <= 0:
+            allowed = f"under {each.range_m / each.speed_m_s:g}, when targets[{index}] reaches the radar"
+            _checks.refuse("duration_s", duration_s, allowed)
+    return [*ends_m, *(each.range_m for each in targets)]
+
+
+def _option_attrs(
+    noise: Noise | None, cells: RangeCells | None, antenna: Antenna | None, targets: Sequence[Target]
+) -> dict[str, Any]:
+    attrs: dict[str, Any] = {}
+    if noise:
+        attrs |= asdict(noise) | {"noise_w": noise.power_w}
+    if cells:
+        attrs |= asdict(cells)
+    if antenna:
+        attrs |= {f"antenna_{name}": value for name, value in asdict(antenna).items()}
+    if targets:
+        names = (field.name for field in fields(Target))
+        attrs |= {f"target_{name}": np.array([getattr(each, name) for each in targets]) for name in names}
+    return {name: value for name, value in attrs.items() if value is not None}
+
+
+def iq(
+    rotor: Rotor | Turbine,
+    radar: Radar,
+    look: Look,
+    /,
+    *,
+    prf_hz: float,
+    duration_s: float,
+    wavefront: str = "spherical",
+    start_deg: float = 0,
+    stagger: ArrayLike | None = None,
+    noise: Noise | None = None,
+    cells: RangeCells | None = None,
+    antenna: Antenna | None = None,
+    targets: Sequence[Target] = (),
+    seed: int = 0,
+) -> xr.DataArray:
+    """One complex sample a pulse over time_s, or over (time_s, range_m) with `cells`.
+
+    |signal|² is the received power in W, and the phase rises for an approaching point. The rotor stands at
+    Θ = `start_deg` when t = 0, and a turbine includes its tower. `stagger` gives the ratios of successive
+    pulse intervals, such as (25, 30, 27, 31), and `prf_hz` is then the mean rate. `seed` fixes the noise and
+    the targets' fluctuation. Every echo is credited to its own pulse: range does not fold.
+    """
+    target, rotor = rotor, check_case(rotor, radar, look)
+    prf_hz, duration_s = _checks.check("prf_hz", prf_hz), _checks.check("duration_s", duration_s)
+    start_deg, seed = _checks.number("start_deg", start_deg), _checks.check("seed", seed)
+    for name, option, kind in (
+        ("noise", noise, Noise),
+        ("cells", cells, RangeCells),
+        ("antenna", antenna, Antenna),
+    ):
+        if option is not None:
+            _checks.instance(name, option, kind)
+    ratios = np.ones(1) if stagger is None else _checks.array("stagger", stagger)
+    if not 1e-100 < ratios.min() <= ratios.max() < 1e100 or ratios.max() > 100 * ratios.min():
+        _checks.refuse("stagger", ratios.tolist(), "ratios above 0, within a factor of 100 of each other")
+    ends_m = [*extent_m(target, radar, look), *_target_ends_m(targets, duration_s)]
+    grid = grid_of(cells, radar, min(ends_m), max(ends_m)) if cells else None
+    if grid:
+        size = max(prf_hz * duration_s, 1) * grid.count
+        _checks.limit_size("the signal", size, "lower prf_hz or duration_s, or bring near_m and far_m closer")
+    time_s = _times_s(prf_hz, duration_s, ratios)
+    check_wavefront(target, radar, wavefront)
+
+    rotation_deg = start_deg % 360 + 6 * rotor.rpm * time_s
+    values = resolved_amplitude(target, radar, look, rotation_deg, wavefront, grid, antenna, time_s)
+    # Separate streams, so that adding a target changes neither the noise nor the earlier targets.
+    noise_rng, *target_rngs = np.random.default_rng(seed).spawn(1 + len(targets))
+    for each, rng in zip(targets, target_rngs, strict=True):
+        _add_target(values, each, radar, time_s, grid, antenna, rng)
+    values *= math.sqrt(radar.received_w_per_m2)
+    if noise:
+        for block in np.array_split(values, 1 + values.size // 1_000_000):
+            block += math.sqrt(noise.power_w) * gaussian_noise(noise_rng, block.shape)
+
+    attrs = {"units": "sqrt(W)", "prf_hz": prf_hz, "duration_s": duration_s, "wavefront": wavefront}
+    attrs |= {"start_deg": start_deg, "seed": seed} | ({} if stagger is None else {"stagger": ratios.copy()})
+    coords = {"time_s": ("time_s", time_s, {"units": "s"})}
+    if grid:
+        coords["range_m"] = ("range_m", grid.range_m, {"units": "m"})
+    return xr.DataArray(
+        values if grid else values[:, 0],
+        dims=tuple(coords),
+        coords=coords,
+        name="iq",
+        attrs=attrs | _option_attrs(noise, cells, antenna, targets) | describe(target, radar, look),
+    )

@@ -1,0 +1,215 @@
+"""A turbine's amplitude as range cells and a beam divide it.
+
+Each short piece is weighted for where it is. Those weights repeat every turn of the rotor, but a
+scanning beam does not. So the beam's shape across the turbine is written as a Chebyshev series: each
+term gives a signal that repeats, and only the coefficients follow the scan.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from wtlib import _checks
+from wtlib._progress import progress
+from wtlib._types import ComplexArray, FloatArray, IntArray
+from wtlib.scattering import turn
+from wtlib.scattering.echo import amplitude, has_closed_form
+from wtlib.scattering.pieces import PIECE_M, blade_pieces, turn_angles_deg
+from wtlib.scene.radar import Look, Radar
+from wtlib.scene.rotor import Rotor, across_shaft
+from wtlib.scene.turbine import Turbine, rotor_of
+from wtlib.signal.options import Antenna, azimuth_gain, elevation_gain, pointing_deg, sidelobe_gain
+
+_BEAM_REACH = 3.0  # beamwidths from the axis, where the two-way gain is under −200 dB
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Evenly spaced range cells."""
+
+    first_m: float
+    step_m: float
+    count: int
+
+    @property
+    def range_m(self) -> FloatArray:
+        return self.first_m + self.step_m * np.arange(self.count)
+
+    def share(self, range_m: FloatArray) -> list[tuple[IntArray, FloatArray]]:
+        """The two cells around each range, and the share of the amplitude in each: 0 beyond the grid."""
+        position = np.clip((range_m - self.first_m) / self.step_m, -1, self.count)
+        below = np.floor(position).astype(np.intp)
+        return [
+            (cell.clip(0, self.count - 1), (1 - abs(position - cell)) * (cell >= 0) * (cell < self.count))
+            for cell in (below, below + 1)
+        ]
+
+
+def _rotor_reach_m(rotor: Rotor) -> float:
+    return 1.1 * rotor.tip_radius_m + 5  # leaves room for prebend and chord
+
+
+def extent_m(target: Rotor | Turbine, radar: Radar, look: Look) -> tuple[float, float]:
+    """Ranges between which the whole turbine lies."""
+    rotor = rotor_of(target)
+    sin_theta, cos_theta, _ = across_shaft(rotor, look.direction)
+    reach_m = _rotor_reach_m(rotor)
+    off_plane = abs(math.sin(math.radians(rotor.cone_deg))) + 0.1
+    depth_m = reach_m * min(sin_theta + off_plane * abs(cos_theta), 1)
+    if isinstance(target, Turbine) and target.tower:
+        height_m = max(target.hub_height_m, target.tower.height_m[-1] - target.hub_height_m)
+        aside_m = abs(target.overhang_m) + max(target.tower.radius_m)
+        depth_m = max(depth_m, height_m * abs(look.direction[1]) + aside_m)
+        reach_m = max(reach_m, height_m + aside_m)
+    bulge_m = min(reach_m**2 / (2 * radar.range_m), reach_m)
+    return max(radar.range_m - depth_m, 0), radar.range_m + depth_m + bulge_m
+
+
+@dataclass(frozen=True)
+class _View:
+    """Sorts pieces into channels that repeat every turn: one for each range cell and term of the beam."""
+
+    radar: Radar
+    look: Look
+    wavefront: str
+    grid: Grid | None
+    antenna: Antenna | None
+    half_width_deg: float
+
+    @property
+    def terms(self) -> int:
+        """How many terms follow the main lobe to about 10⁻⁶ of its peak; 0 if the beam stands still."""
+        if not (self.antenna and self.antenna.scan_rpm):
+            return 0
+        return math.ceil(13 * self.half_width_deg / self.antenna.beamwidth_deg) + 5
+
+    def empty(self, angles: int) -> ComplexArray:
+        shape = (angles, self.grid.count if self.grid else 1, 1 + self.terms)
+        advice = "use a wider beam, a longer pulse or a greater range_m"
+        _checks.limit_size("the turbine's echo by cell and bearing", math.prod(shape), advice)
+        return np.zeros(shape, complex)
+
+    def _beam(self, centre_m: FloatArray) -> FloatArray:
+        """Weights over (piece, channel). Channel 0 is what no scan changes."""
+        if not self.antenna:
+            return np.ones((len(centre_m), 1))
+        ahead = -self.look.direction
+        right = np.cross(ahead, [0, 1, 0])
+        right = right / np.linalg.norm(right) if np.linalg.norm(right) > 1e-12 else np.array([1.0, 0, 0])
+        ahead_m, right_m = self.radar.range_m + centre_m @ ahead, centre_m @ right
+        right_deg = np.degrees(np.arctan2(right_m, ahead_m))
+        up_deg = np.degrees(np.arctan2(centre_m @ np.cross(right, ahead), np.hypot(ahead_m, right_m)))
+        lobe, floor = elevation_gain(self.antenna, up_deg), sidelobe_gain(self.antenna)
+        if not self.terms:
+            return (floor + lobe * azimuth_gain(self.antenna, right_deg, np.zeros(1)))[:, None]
+        series = chebyshev.chebvander((right_deg / self.half_width_deg).clip(-1, 1), self.terms - 1)
+        return np.column_stack([np.full(len(lobe), floor), lobe[:, None] * series])
+
+    def add(self, channels: ComplexArray, centre_m: FloatArray, values: ComplexArray) -> None:
+        """Add one piece to each row of `channels`."""
+        weighted = values[:, None] * self._beam(centre_m)
+        if not self.grid:
+            channels[:, 0] += weighted
+            return
+        if self.wavefront == "plane":
+            range_m = self.radar.range_m - centre_m @ self.look.direction
+        else:
+            range_m = np.linalg.norm(centre_m - self.radar.range_m * self.look.direction, axis=1)
+        for cell, share in self.grid.share(range_m):
+            channels[np.arange(len(values)), cell] += share[:, None] * weighted
+
+    def coefficients(self, time_s: FloatArray) -> tuple[IntArray, FloatArray]:
+        """The pulses whose main lobe touches the turbine, and the series' coefficients over (term, pulse)."""
+        if not (self.antenna and self.terms):
+            return np.zeros(0, np.intp), np.zeros((0, 0))
+        away_deg = abs((pointing_deg(self.antenna, time_s) + 180) % 360 - 180)
+        lit = np.flatnonzero(away_deg < self.half_width_deg + _BEAM_REACH * self.antenna.beamwidth_deg)
+        _checks.limit_size("the scanning beam", len(lit) * self.terms, "use a shorter duration_s")
+        nodes = chebyshev.chebpts1(self.terms)
+        gain = azimuth_gain(self.antenna, self.half_width_deg * nodes[:, None], time_s[lit])
+        return lit, np.linalg.solve(chebyshev.chebvander(nodes, self.terms - 1), gain)
+
+
+def _whole(
+    target: Rotor | Turbine, radar: Radar, look: Look, rotation_deg: FloatArray, wavefront: str
+) -> ComplexArray:
+    rotor = rotor_of(target)
+    if has_closed_form(rotor):  # other blades are interpolated from one turn in any case
+        count = turn.band_limited_count(radar.wavenumber_rad_m, _rotor_reach_m(rotor))
+        if count < len(rotation_deg):
+            angles_deg = turn_angles_deg(rotor, radar)
+            one_turn = amplitude(target, radar, look, rotation_deg=angles_deg, wavefront=wavefront)
+            return turn.interpolate(one_turn.values, rotation_deg)
+    return amplitude(target, radar, look, rotation_deg=rotation_deg, wavefront=wavefront).values
+
+
+def _half_width_deg(target: Rotor | Turbine, radar: Radar, antenna: Antenna | None) -> float:
+    """The angle either side of the apex that holds the turbine, if the beam is wide enough for its pieces."""
+    reach_m = _rotor_reach_m(rotor_of(target))
+    if isinstance(target, Turbine) and target.tower:
+        reach_m = max(reach_m, abs(target.overhang_m) + max(target.tower.radius_m))
+    if antenna:
+        least_deg = math.degrees(3 * PIECE_M / radar.range_m)
+        for name in ("beamwidth_deg", "elevation_beamwidth_deg"):
+            if (getattr(antenna, name) or 90) < least_deg:
+                allowed = f"at least {least_deg:.3g} at this range, to span {3 * PIECE_M:g} m of the turbine"
+                _checks.refuse(name, getattr(antenna, name), allowed)
+    return math.degrees(math.asin(min(reach_m / radar.range_m, 1)))
+
+
+def resolved_amplitude(
+    target: Rotor | Turbine,
+    radar: Radar,
+    look: Look,
+    rotation_deg: FloatArray,
+    wavefront: str,
+    grid: Grid | None,
+    antenna: Antenna | None = None,
+    time_s: FloatArray | None = None,
+) -> ComplexArray:
+    """Amplitude in m over (pulse, cell), with one cell if there is no grid. A scan needs `time_s`."""
+    if not grid and not antenna:
+        return _whole(target, radar, look, rotation_deg, wavefront)[:, None]
+    rotor = rotor_of(target)
+    result = np.zeros((len(rotation_deg), grid.count if grid else 1), complex)
+    cells = result
+    if grid:  # work only on the cells that the turbine can reach
+        near, far = ((end_m - grid.first_m) / grid.step_m for end_m in extent_m(target, radar, look))
+        first, stop = max(math.floor(near), 0), min(math.ceil(far) + 1, grid.count)
+        if first >= stop:
+            return result
+        cells, grid = result[:, first:stop], Grid(grid.range_m[first], grid.step_m, stop - first)
+    view = _View(radar, look, wavefront, grid, antenna, _half_width_deg(target, radar, antenna))
+    lit, coefficients = view.coefficients(np.zeros(0) if time_s is None else time_s)
+
+    angles_deg = turn_angles_deg(rotor, radar)
+    distinct_deg, which = np.unique(rotation_deg % 360, return_inverse=True)
+    is_short = len(distinct_deg) * rotor.blades < len(angles_deg)
+    if is_short:  # fewer evaluations than a turn would take
+        angles_deg = np.add.outer(rotor.blade_offsets_deg, distinct_deg).ravel()
+    channels = view.empty(len(angles_deg))
+    for centre_m, values in blade_pieces(rotor, radar, look, angles_deg, wavefront):
+        view.add(channels, centre_m, values)
+    still = view.empty(1)[0]
+    if isinstance(target, Turbine) and target.tower:
+        from wtlib.facets.tower import tower_pieces
+
+        centre_m, values = tower_pieces(target, radar, look, wavefront)
+        tower = view.empty(len(values))
+        view.add(tower, centre_m, values)
+        still = tower.sum(axis=0)
+
+    for cell, term in progress(list(np.ndindex(still.shape)), "range cells"):
+        blade = channels[:, cell, term]
+        pulses, weight = (lit, coefficients[term - 1]) if term else (slice(None), 1)
+        cells[pulses, cell] += weight * still[cell, term]
+        if not blade.any() or (term and not len(lit)):
+            continue
+        if is_short:
+            moving = blade.reshape(rotor.blades, -1).sum(axis=0)[which[pulses]]
+        else:
+            moving = turn.interpolate(turn.all_blades(blade, rotor.blades), rotation_deg[pulses])
+        cells[pulses, cell] += weight * moving
+    return result

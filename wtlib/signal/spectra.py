@@ -1,0 +1,139 @@
+"""Doppler spectra of evenly spaced pulses, and their moments."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from wtlib import _checks
+from wtlib._types import FloatArray
+from wtlib.signal._signals import check_labelled, even_rate_hz
+
+Window = str | tuple[Any, ...]
+
+
+def taper(window: Window, pulses: int) -> FloatArray:
+    """SciPy's window of that name, with a sum of 1 so that a steady echo keeps its power."""
+    from scipy.signal import get_window
+
+    try:
+        weights = get_window(window, pulses) if isinstance(window, str | tuple) else np.zeros(1)
+    except (ValueError, TypeError, IndexError):
+        weights = np.zeros(1)
+    if not weights.sum() > 0:
+        _checks.refuse("window", window, "one of scipy.signal.get_window's, like 'hann' or ('chebwin', 80)")
+    return weights / weights.sum()
+
+
+def _wavelength_m(signal: xr.DataArray) -> float | None:
+    if {"light_speed_m_s", "frequency_hz"} <= signal.attrs.keys():
+        return signal.attrs["light_speed_m_s"] / signal.attrs["frequency_hz"]
+    return None
+
+
+def _other_coords(signal: xr.DataArray) -> dict[Any, Any]:
+    return {name: coord.variable for name, coord in signal.coords.items() if "time_s" not in coord.dims}
+
+
+def spectrogram(
+    signal: xr.DataArray,
+    /,
+    *,
+    pulses: int | None = None,
+    hop: int | None = None,
+    bins: int | None = None,
+    window: Window = "hann",
+) -> xr.DataArray:
+    """Power in W over (time_s, doppler_hz), or (time_s, range_m, doppler_hz) for a signal with range cells.
+
+    A window of `pulses` (64, or all if there are fewer) advances by `hop` (a quarter of it), and is padded
+    to `bins` frequencies. A steady echo at a bin's centre reads its received power. Each time is the
+    centre of a window that lies wholly inside the signal. The `speed_m_s` coordinate is λ/2 times Doppler.
+    """
+    from scipy.signal import ShortTimeFFT
+
+    rate_hz, count = even_rate_hz(signal), signal.sizes["time_s"]
+    pulses = _checks.integer("pulses", min(64, count) if pulses is None else pulses, low=2, high=count)
+    hop = _checks.integer("hop", max(pulses // 4, 1) if hop is None else hop, low=1, high=10**9)
+    bins = _checks.integer("bins", pulses if bins is None else bins, low=pulses, high=10**9)
+    windows = (count - pulses) // hop + 1
+    size = windows * bins * (signal.size // count)
+    _checks.limit_size("the spectrogram", size, f"use a hop above {hop}, fewer bins or a shorter signal")
+
+    signal = signal.transpose(..., "time_s")
+    weights = taper(window, pulses)
+    stft = ShortTimeFFT(weights, hop, rate_hz, fft_mode="centered", mfft=bins, phase_shift=None)
+    spectra = stft.stft(signal.values, p0=0, p1=windows, k_offset=pulses // 2)
+    time_s = signal.time_s.values[0] + (hop * np.arange(windows) + pulses / 2) / rate_hz
+    coords = _other_coords(signal) | {
+        "time_s": ("time_s", time_s, {"units": "s"}),
+        "doppler_hz": ("doppler_hz", stft.f, {"units": "Hz"}),
+    }
+    if wavelength_m := _wavelength_m(signal):
+        coords["speed_m_s"] = ("doppler_hz", stft.f * wavelength_m / 2, {"units": "m/s"})
+    settings = {"units": "W", "window": str(window), "window_pulses": pulses, "hop_pulses": hop}
+    return xr.DataArray(
+        np.moveaxis(np.abs(spectra) ** 2, -1, 0),
+        dims=("time_s", *signal.dims[:-1], "doppler_hz"),
+        coords=coords,
+        name="spectrogram",
+        attrs=signal.attrs | settings | {"noise_gain": float(weights @ weights)},
+    )
+
+
+def filter_bank(signal: xr.DataArray, /, *, pulses: int, window: Window = "hann") -> xr.DataArray:
+    """Power in W from a bank of `pulses` Doppler filters, for one dwell of as many pulses after another.
+
+    It is a spectrogram whose windows do not overlap. White noise reads `noise_gain` times its power.
+    """
+    pulses = _checks.integer("pulses", pulses, low=2, high=10**9)
+    return spectrogram(signal, pulses=pulses, hop=pulses, window=window).rename("filter_bank")
+
+
+def range_doppler(
+    signal: xr.DataArray, /, *, pulses: int | None = None, window: Window = "hann"
+) -> xr.DataArray:
+    """Power in W over (range_m, doppler_hz): the mean of `filter_bank` over its dwells, by default one."""
+    check_labelled("signal", signal, "range_m", "the result of iq with cells=RangeCells(...)")
+    even_rate_hz(signal)
+    bank = filter_bank(signal, pulses=signal.sizes["time_s"] if pulses is None else pulses, window=window)
+    return bank.mean("time_s", keep_attrs=True).rename("range_doppler").assign_attrs(dwells=len(bank))
+
+
+def moments(
+    signal: xr.DataArray, /, *, pulses: int | None = None, noise_w: float | None = None
+) -> xr.Dataset:
+    """A weather radar's `power_w`, `velocity_m_s` and `width_m_s` for each dwell, by pulse pairs.
+
+    A dwell has `pulses` pulses, by default all. Velocity is positive towards the radar, as Doppler is;
+    weather products use the opposite sign. The width is the standard deviation of a Gaussian spectrum, and
+    at most that of a flat one. `noise_w`, by default the signal's own, is taken off the power first, and
+    where no power remains the velocity and width are NaN.
+    """
+    rate_hz, count = even_rate_hz(signal), signal.sizes["time_s"]
+    pulses = _checks.integer("pulses", count if pulses is None else pulses, low=2, high=count)
+    noise_w = _checks.number("noise_w", signal.attrs.get("noise_w", 0) if noise_w is None else noise_w, low=0)
+    if not (wavelength_m := _wavelength_m(signal)):
+        raise ValueError("signal must keep the frequency_hz and light_speed_m_s attributes that iq gave it")
+    signal = signal.transpose("time_s", ...)[: count - count % pulses]
+    dwells = signal.values.reshape(-1, pulses, *signal.shape[1:])
+    each_w = np.abs(dwells) ** 2
+    power_w = np.maximum(each_w.mean(axis=1) - noise_w, 0)
+    lag_w = (dwells[:, 1:] * dwells[:, :-1].conj()).mean(axis=1)
+    nyquist_m_s = wavelength_m * rate_hz / 4
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread_rad = np.sqrt(2 * np.log(np.maximum(power_w / np.abs(lag_w), 1)))
+    per_rad_m_s = np.where(power_w > 0, nyquist_m_s / math.pi, np.nan)
+    results = {
+        "power_w": (power_w, "W"),
+        "velocity_m_s": (per_rad_m_s * np.angle(lag_w), "m/s"),
+        "width_m_s": (per_rad_m_s * np.minimum(spread_rad, math.pi / math.sqrt(3)), "m/s"),
+    }
+    attrs = signal.attrs | {"window_pulses": pulses, "noise_w": noise_w, "nyquist_m_s": nyquist_m_s}
+    time_s = signal.time_s.values.reshape(-1, pulses).mean(axis=1)
+    return xr.Dataset(
+        {name: (signal.dims, values, attrs | {"units": units}) for name, (values, units) in results.items()},
+        coords=_other_coords(signal) | {"time_s": ("time_s", time_s, {"units": "s"})},
+        attrs={name: value for name, value in attrs.items() if name != "units"},
+    )
