@@ -1,0 +1,51 @@
+"""Sketches for the derivation of the far field and of the Physical Optics current."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from wtlib import _checks
+from wtlib.plots._sketch import AMBER, BLUE, GREEN, GREY, ORIGIN, PALE, RED, Sketch, X, Y, circle
+
+__all__ = ["draw_mirror", "draw_paths"]
+
+
+def draw_paths(ax: Axes) -> None:
+    """The paths from the radar to the origin and to a point r, and the wavefront through that point."""
+    pen = Sketch(ax, (-0.35, 4.5, -0.85, 1.85))
+    radar, point = 4 * X, 0.9 * X + 1.25 * Y
+    distance = float(np.linalg.norm(point - radar))
+    pen.line([ORIGIN, radar, point], RED)
+    pen.line(radar + distance * circle(-X, Y, np.linspace(-6, 28, 30)), BLUE)
+    pen.line([(0.9, -0.35), (0.9, 1.55)], GREY, linestyle="--")
+    pen.text((1.35, 1.72), "true wavefront", BLUE, fontsize=9, ha="left")
+    pen.text((0.95, 0.3), "plane wavefront", GREY, fontsize=9, ha="left")
+    pen.arrow([ORIGIN, point])
+    pen.text((0.3, 0.7), r"$\mathbf{r}$")
+    for end in (0, 0.9):
+        pen.arrow([(0.45, -0.45), (end, -0.45)], color=GREEN, width=0.9)
+    pen.text((0.45, -0.67), r"$\hat{u}\cdot\mathbf{r}$", GREEN)
+    pen.text((2.2, -0.2), "$R_0 = OO'$", RED)
+    pen.text((2.6, 0.78), "$R$", RED)
+    pen.dot(ORIGIN)
+    pen.dot(radar, RED, 7)
+    pen.text((-0.18, 0), "$O$")
+    pen.text((4, -0.25), "$O'$, radar", RED)
+
+
+def draw_mirror(ax: Axes, incidence_deg: float) -> None:
+    """A wave that strikes a flat conductor at this angle from the normal, and its mirror image."""
+    incidence_deg = _checks.number("incidence_deg", incidence_deg, low=0, high=90)
+    pen = Sketch(ax, (-1.5, 1.5, -0.75, 1.35))
+    source, onward = circle(Y, -X, incidence_deg), circle(Y, X, incidence_deg)
+    pen.fill([(-1.4, 0), (1.4, 0), (1.4, -0.7), (-1.4, -0.7)], PALE)
+    pen.line([(-1.4, 0), (1.4, 0)], AMBER, 4)
+    pen.text((1.35, -0.14), r"current $\mathbf{J}_s$", "#8a5f00", ha="right", fontsize=10)
+    pen.text((1.35, -0.57), "conductor: no field", GREY, ha="right", fontsize=9)
+    pen.arrow([ORIGIN, 0.8 * Y], r"$\hat{n}$", GREEN)
+    pen.arrow([1.1 * source, 0.08 * source], color=RED, width=1.8)
+    pen.arrow([ORIGIN, 1.1 * onward], color=BLUE, width=1.8)
+    pen.line([ORIGIN, -0.65 * onward], BLUE, linestyle=":")
+    pen.text(1.1 * source + (-0.15, 0.12, 0), "incident", RED, fontsize=10)
+    pen.text(1.1 * onward + (0.15, 0.12, 0), "reflected", BLUE, fontsize=10)
+    pen.text(-0.55 * onward - 0.28 * X, "image", BLUE, fontsize=9)
+    pen.angle(Y, -X, incidence_deg, 0.4, r"$\beta$", RED)
