@@ -1,12 +1,11 @@
 """The surface of an airfoil blade as triangles, placed by its curvature and the wavelength.
 
-A point on a section is named by an angle, which is 0 at the leading edge and ±π at the trailing edge of the
-suction and pressure sides, with x = sin²(angle / 2) in chords. A round nose is a smooth function of that
-angle, and so is a circle, so airfoils of any point count are interpolated and blended at equal angles.
+A point on a section is named by an angle: 0 at the leading edge, and ±π at the trailing edge of the suction
+and pressure sides. sin²(angle / 2) is the share of the side's length that lies ahead of the point, so even
+steps crowd at the edges. Airfoils of any point count are blended at equal angles.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,15 +70,16 @@ class _Surface:
 
     def __init__(self, blade: AirfoilBlade) -> None:
         self.blade = blade
-        self.curves = [_airfoil_curve(np.array(points)) for points in blade.airfoils]
+        self.airfoils = [_Airfoil(np.array(points)) for points in blade.airfoils]
         self.airfoil_span_m = np.array(blade.airfoil_span_m)
 
     def _sections(self, span_m: FloatArray, angles: FloatArray) -> FloatArray:
-        """Blended airfoils in chords, (spans, angles, 2); the angles are symmetric about 0."""
-        sections = smooth(self.airfoil_span_m, [curve(angles) for curve in self.curves], span_m)
-        # Sides that cross near a sharp trailing edge would face inward, so they meet halfway instead.
-        crossed = (np.sign(angles) * (sections[..., 1] - sections[:, ::-1, 1]) < 1e-9)[..., None]
-        return np.where(crossed, (sections + sections[:, ::-1]) / 2, sections)
+        """Blended airfoils in chords, (spans, angles, 2); the angles run from −π to π."""
+        sections = smooth(self.airfoil_span_m, [airfoil.at(angles) for airfoil in self.airfoils], span_m)
+        # Where the sides cross at the trailing edge its base would face inward, so they meet instead.
+        crossed = sections[:, -1, 1] - sections[:, 0, 1] < 1e-9
+        sections[crossed, 0] = sections[crossed, -1] = (sections[crossed, 0] + sections[crossed, -1]) / 2
+        return sections
 
     def points_m(self, span_m: FloatArray, angles: FloatArray) -> FloatArray:
         """(spans, angles, 3)."""
@@ -90,8 +90,8 @@ class _Surface:
 
         x, y = np.moveaxis(self._sections(span_m, angles), -1, 0)
         if blade.thickness is not None:
-            probe = self._sections(span_m, _PROBE_ANGLES)[..., 1]
-            y = y * along(blade.thickness) / (probe - probe[:, ::-1]).max(axis=1, keepdims=True)
+            own = smooth(self.airfoil_span_m, [airfoil.thickness() for airfoil in self.airfoils], span_m)
+            y = y * along(blade.thickness) / own[:, None]
         chord_m, twist = along(blade.chord_m), np.radians(along(blade.twist_deg))
         ahead_m = along(np.multiply(blade.pitch_axis, blade.chord_m)) - x * chord_m
         above_m = y * chord_m
@@ -100,30 +100,42 @@ class _Surface:
         return np.stack(np.broadcast_arrays(span_m[:, None], forward_m, downwind_m), axis=-1)
 
 
-def _airfoil_curve(points: FloatArray) -> Callable[[FloatArray], FloatArray]:
-    """A function from angles to (x, y) that passes smoothly through an outline's points."""
-    points = points[(points != np.roll(points, 1, axis=0)).any(axis=1)]
-    if enclosed_area(points) > 0:
-        points = points[::-1]
-    points = np.roll(points, -points[:, 0].argmin(), axis=0)  # the nose, then the suction side
-    nose = _nose(points[[-1, 0, 1]])
-    suction, pressure = points[1:], points[:0:-1]
-    if points[0, 1] > nose[1]:
-        suction = points
-    elif points[0, 1] < nose[1]:
-        pressure = np.vstack([points[:1], pressure])
-    sides = [_side(nose, side) for side in (pressure, suction)]
-    widths = [side[-1, 0] - nose[0] for side in sides]
-    back, forth = (
-        2 * np.arcsin(np.sqrt((side[:, 0] - nose[0]) / w)) for side, w in zip(sides, widths, strict=True)
-    )
-    height = Akima1DInterpolator(np.r_[-back[:0:-1], forth], np.r_[sides[0][:0:-1, 1], sides[1][:, 1]])
+class _Airfoil:
+    """A smooth curve through an outline's points. Akima's spline does not ring beside a corner."""
 
-    def curve(angles: FloatArray) -> FloatArray:
-        x = nose[0] + np.where(angles < 0, *widths) * np.sin(angles / 2) ** 2
-        return np.stack([x, height(np.clip(angles, height.x[0], height.x[-1]))], axis=-1)
+    def __init__(self, points: FloatArray) -> None:
+        if enclosed_area(points) > 0:
+            points = points[::-1]
+        points = _apart(_from_trailing_edge(points))
+        front = int(points[:, 0].argmin())
+        nose = _nose(points.take([front - 1, front, front + 1], axis=0, mode="clip"))
+        lower = _side(nose, points[: front + (points[front, 1] < nose[1])][::-1])
+        upper = _side(nose, points[front + (points[front, 1] <= nose[1]) :])
+        path = np.vstack([lower[:0:-1], upper])
+        length = np.r_[0, np.cumsum(np.hypot(*np.diff(path, axis=0).T))]
+        self.curve = Akima1DInterpolator(length - length[len(lower) - 1], path)
 
-    return curve
+    def at(self, angles: FloatArray) -> FloatArray:
+        return self.curve(np.where(angles < 0, self.curve.x[0], self.curve.x[-1]) * np.sin(angles / 2) ** 2)
+
+    def thickness(self) -> float:
+        angles = np.linspace(0, np.pi, 257)
+        upper, lower = self.at(angles).T, self.at(-angles).T
+        return float((upper[1] - np.interp(upper[0], *lower)).max())
+
+
+def _from_trailing_edge(points: FloatArray) -> FloatArray:
+    """An outline that starts and ends at the trailing edge, wherever it started before."""
+    x = points[:, 0]
+    if min(x[0], x[-1]) > x.max() - 0.1 and abs(x[0] - x[-1]) < 0.02:
+        return points
+    points = np.roll(points, -x.argmax(), axis=0)
+    return np.vstack([points, points[:1]])
+
+
+def _apart(points: FloatArray) -> FloatArray:
+    """The points, less those that repeat the one before to five decimals or so."""
+    return points[np.r_[True, np.hypot(*np.diff(points, axis=0).T) > 2e-5]]
 
 
 def _nose(three: FloatArray) -> FloatArray:
@@ -139,14 +151,15 @@ def _nose(three: FloatArray) -> FloatArray:
 
 
 def _side(nose: FloatArray, onward: FloatArray) -> FloatArray:
-    """The points from the nose to the trailing edge, or to the corner where a blunt base begins."""
-    points = np.vstack([nose, onward[: onward[:, 0].argmax() + 1]])
-    farthest = np.maximum.accumulate(points[:, 0])
-    points = points[np.r_[True, points[1:, 0] > farthest[:-1] + 1e-9]]
-    step = np.diff(points, axis=0)
-    heading = np.degrees(np.arctan2(step[:, 1], step[:, 0]))
-    corners = np.flatnonzero((np.abs(np.diff(heading)) > 45) & (points[1:-1, 0] > 0.95))
-    return points[: corners[0] + 2] if corners.size else points
+    """The points from the nose to the trailing edge, without an upright base."""
+    points = _apart(np.vstack([nose, onward[: onward[:, 0].argmax() + 1]]))
+    step = np.diff(points, axis=0) @ [1, 1j]
+    turns = np.abs(np.angle(step[1:] / step[:-1], deg=True))
+    corners = 1 + np.flatnonzero((turns > 45) & (points[1:-1, 0] > 0.9))
+    # Further points on the straight lines beside a corner of the base keep it sharp.
+    index = np.arange(len(points))
+    places = np.union1d(index, corners[:, None] + [-0.5, -0.02, -0.01, 0.01, 0.02, 0.5])
+    return np.column_stack([np.interp(places, index, values) for values in points.T])
 
 
 def _grid(surface: _Surface, wavelength_m: float, refine: float) -> tuple[FloatArray, FloatArray]:

@@ -1,6 +1,7 @@
 """Whole turbines, from a user's design files or by an example's name."""
 
 import os
+import warnings
 from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
@@ -8,7 +9,9 @@ from pathlib import Path
 
 from wtlib import _checks
 from wtlib._extras import require
-from wtlib.readers.text import FilePath
+from wtlib.readers.openfast import is_deck_file, read_openfast
+from wtlib.readers.references import AssumptionWarning
+from wtlib.readers.text import FilePath, files_read
 from wtlib.readers.windio import read_windio
 from wtlib.scene.turbine import Turbine
 
@@ -24,7 +27,13 @@ def load_turbine(path: FilePath, *, rpm: float | None = None) -> Turbine:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
         _checks.refuse("path", path, "the path of a file")
     rpm = None if rpm is None else _checks.check("rpm", rpm)
-    return read_windio(path, rpm)
+    file = Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser fails on names like ~$a.yaml)
+    suffix = file.suffix.lower()
+    if suffix in (".stl", ".csv", ".xlsx", ".zip"):
+        raise ValueError(f"{path}: load_turbine reads windIO and OpenFAST files; for a blade, use load_blade")
+    if suffix == ".fst" or (suffix not in (".yaml", ".yml") and is_deck_file(file)):
+        return read_openfast(file, rpm)
+    return read_windio(file, rpm)
 
 
 def example_turbine(name: str) -> Turbine:
@@ -56,3 +65,13 @@ def choose_turbine(turbine: FilePath) -> Turbine:
     """An example by its name, or else the turbine in a file."""
     name = _example_named(turbine)
     return example_turbine(name) if name else load_turbine(turbine)
+
+
+def turbine_files(turbine: FilePath) -> list[Path]:
+    """Every file that `choose_turbine` reads, the given one first. An example has none."""
+    if _example_named(turbine):
+        return []
+    with files_read() as paths, warnings.catch_warnings():
+        warnings.simplefilter("ignore", AssumptionWarning)
+        load_turbine(turbine)
+    return list(dict.fromkeys(paths))
