@@ -51,7 +51,7 @@ def doppler_field(strips: xr.DataArray, /, *, bin_hz: float = 5) -> xr.DataArray
     if not (isinstance(strips, xr.DataArray) and needed <= set(strips.coords) and strips.size):
         _checks.refuse("strips", type(strips).__name__, "a result of strip_field, or a non-empty part of one")
     if extra := set(strips.dims) - {"blade", "rotation_deg", "span_m"}:
-        _checks.refuse("strips", sorted(map(str, extra)), "one case; select a value of each further dimension")
+        _checks.refuse("strips", sorted(map(str, extra)), "one case: select from each other dimension")
     if "rotation_deg" not in strips.dims:
         strips = strips.expand_dims("rotation_deg")
     strips = strips.transpose("rotation_deg", ...)

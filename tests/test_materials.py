@@ -1,0 +1,95 @@
+"""Fresnel reflection of layers, alone and on facets."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import wtlib as wt
+from wtlib.materials import CONDUCTOR, Layer, Material, glass_fibre, salisbury_screen
+
+RADAR = wt.Radar(frequency_hz=3e9, power_w=1e4, gain_dbi=30, range_m=1e6)
+WAVELENGTH_M = 299_792_458 / 3e9
+PLATE_M = 0.2 * np.array([[[-1, -1, 0], [1, -1, 0], [1, 1, 0]], [[-1, -1, 0], [1, 1, 0], [-1, 1, 0]]])
+
+
+def test_metal_reflects_everything():
+    assert np.array(CONDUCTOR.reflection(3e9, [0, 40, 90])) == approx(-1)
+
+
+def test_quarter_wave_screen_absorbs_at_its_frequency_and_is_metal_at_twice_that():
+    for permittivity in (1, 2.5):
+        screen = salisbury_screen(3e9, permittivity)
+        assert np.abs(screen.reflection(3e9)).max() < 1e-12
+        assert screen.reflection(6e9) == approx((-1, -1))
+    # An eighth of a wave: the shorted line has admittance −j, so r = (1 − y)/(1 + y) with y = 1 − j.
+    assert salisbury_screen(3e9).reflection(1.5e9)[0] == approx(1j / (2 - 1j))
+
+
+def test_half_wave_window_is_clear_and_a_quarter_wave_one_is_not():
+    assert np.abs(glass_fibre(WAVELENGTH_M / 4, 4).reflection(3e9)).max() < 1e-12
+    assert glass_fibre(WAVELENGTH_M / 8, 4).reflection(3e9) == approx((-0.6, -0.6))
+
+
+def test_slab_follows_airys_formula_in_both_polarisations():
+    permittivity, angle = 4.4 - 0.3j, np.radians([0, 25, 60, 85])
+    cosine, root = np.cos(angle), np.sqrt(permittivity - np.sin(angle) ** 2)
+    face = np.array(
+        [(cosine - root) / (cosine + root), (root - permittivity * cosine) / (root + permittivity * cosine)]
+    )
+    delay = np.exp(-4j * np.pi * 0.03 * root / WAVELENGTH_M)
+    found = glass_fibre(0.03, permittivity).reflection(3e9, np.degrees(angle))
+    assert np.array(found) == approx(face * (1 - delay) / (1 - face**2 * delay))
+
+
+def test_layers_go_from_the_outside_in():
+    lossy, air = Layer(0.5, 3 - 3j, 3 - 3j), Layer(0.01)
+    assert abs(Material([lossy, Layer(0, sheet_ohm=1e-3), air]).reflection(3e9)[0]) < 1e-9
+    assert abs(Material([Layer(0, sheet_ohm=1e-3), lossy, air]).reflection(3e9)[0]) > 0.999
+
+
+@pytest.mark.parametrize(
+    ("polarization", "index"), [("vertical", 0), ("horizontal", 1), ("e_h", 0), ("e_v", 1)]
+)
+def test_a_plate_takes_the_reflection_of_its_polarisation(polarization, index):
+    angle = np.radians([0, 17, 48, 70])  # turned about the vertical, so a vertical field is TE
+    directions = np.stack([np.sin(angle), 0 * angle, np.cos(angle)], axis=1)
+    case = PLATE_M, directions, replace(RADAR, polarization=polarization)
+    ratio = wt.mesh_amplitude(*case, material=glass_fibre()) / wt.mesh_amplitude(*case)
+    assert ratio == approx(-glass_fibre().reflection(3e9, np.degrees(angle))[index], abs=1e-5)
+
+
+def test_polarisation_turns_with_the_blade():
+    """Brewster's angle hides a flat blade from a TM wave, and a quarter turn of the scene makes that TE."""
+    rotor = wt.Rotor(
+        wt.MeshBlade(PLATE_M + np.array([0.2, 0, 0])), 1, blades=1, material=glass_fibre(0.01, 4)
+    )
+    brewster_deg = np.degrees(np.arctan(2))
+
+    def sigma(polarization, phi_deg):
+        radar = replace(RADAR, polarization=polarization)
+        return wt.rcs(rotor, radar, wt.Look(brewster_deg, phi_deg), rotation_deg=[phi_deg]).item()
+
+    assert sigma("horizontal", 0) < 1e-6 * sigma("vertical", 0)
+    assert sigma("vertical", 90) < 1e-6 * sigma("horizontal", 90)
+    assert sigma("horizontal", 90) == approx(sigma("vertical", 0), rel=1e-3)
+
+
+@pytest.mark.parametrize("wavefront", ["plane", "spherical"])
+def test_a_cylinders_flash_falls_by_the_normal_reflection(wavefront):
+    metal = wt.Rotor(wt.Cylinder(5, 1), 7, blades=1)
+    flashes = [
+        wt.rcs(
+            replace(metal, material=m), RADAR, wt.Look(90, 0), rotation_deg=[90], wavefront=wavefront
+        ).item()
+        for m in (CONDUCTOR, glass_fibre(WAVELENGTH_M / 8, 4), salisbury_screen(3e9))
+    ]
+    assert flashes[1] / flashes[0] == approx(0.36, rel=0.02)
+    assert flashes[2] / flashes[0] < 1e-3
+
+
+@pytest.mark.parametrize("permittivity", [4 + 1j, -2, "4", np.nan])
+def test_a_gaining_or_impossible_medium_is_refused(permittivity):
+    with pytest.raises(ValueError, match="permittivity must be"):
+        Layer(0.01, permittivity)
