@@ -7,6 +7,7 @@ import xarray as xr
 from saved_results import ATTRS, TEXTS, assert_same, samples
 
 import wtlib as wt
+from wtlib import signal as processing
 
 CASE = (wt.paper.SLOW_ROTOR, wt.paper.RADAR, wt.Look(89, 10))
 GENERAL = [".nc", ".mat", ".csv"]
@@ -15,6 +16,24 @@ SIGMF = [".sigmf", ".sigmf-meta", ".sigmf-data"]
 
 def strips():
     return wt.strip_field(*CASE, rotation_deg=[0, 10, 100, 250], strip_m=7)
+
+
+def dwell(**options):
+    return wt.iq(*CASE, prf_hz=1100, duration_s=0.03, **options)
+
+
+def busy_dwell():
+    return dwell(
+        stagger=[4, 5],
+        noise=processing.Noise(noise_figure_db=3, bandwidth_hz=1e6),
+        cells=processing.RangeCells(pulse_width_s=1e-6),
+        antenna=processing.Antenna(beamwidth_deg=1.4, scan_rpm=12),
+        targets=[processing.Target(range_m=20e3, speed_m_s=80, rcs_m2=1)],
+    )
+
+
+def cell_dwell():
+    return dwell(cells=processing.RangeCells(pulse_width_s=1e-6))
 
 
 def extremes(dtype):
@@ -57,6 +76,16 @@ RESULTS = {
     "doppler_rcs": lambda: wt.doppler_rcs(strips(), bin_hz=50),
     "amplitude": lambda: wt.amplitude(*CASE, rotation_deg=[0, 100]),
     "rcs": lambda: wt.rcs(*CASE, rotation_deg=[0, 100]),
+    "spectrogram": lambda: wt.spectrogram(dwell(), pulses=16),
+    "range_doppler": lambda: processing.range_doppler(cell_dwell()),
+    "moments": lambda: processing.moments(cell_dwell(), pulses=16),
+    "sweep": lambda: wt.sweep(
+        wt.strip_field,
+        *CASE,
+        over={"model": ["corrected", "printed"], "rpm": [5, 7]},
+        rotation_deg=[0],
+        strip_m=9,
+    ),
     "detections": lambda: abs(strips()) > 1e-4,
     "bare": lambda: xr.DataArray(np.arange(6.0).reshape(2, 3)),
     "last values missing": lambda: xr.DataArray([1, np.nan, np.nan]),
@@ -94,6 +123,10 @@ RESULTS = {
     "two-level columns": lambda: farm_table().groupby("visible").agg({"east_m": ["min", "max"]}),
 }
 SIGNALS = {
+    "iq": dwell,
+    "iq with every option": busy_dwell,
+    "one range cell": lambda: cell_dwell().isel(range_m=0),
+    "cancelled": lambda: processing.mti(cell_dwell(), pulses=3),
     "even": lambda: samples(np.arange(50) / 1100, prf_hz=1100.0),
     "late start": lambda: samples(np.arange(50) / 1100, prf_hz=1100.0)[7::3],
     "summed times": lambda: samples(np.cumsum(np.full(50, 1e-3))),

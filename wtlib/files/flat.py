@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ MAX_TEXT_CHARACTERS = 30_000
 NUMBER_TYPES = ["bool", "float32", "float64", "complex64", "complex128"]
 NUMBER_TYPES += [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)]
 
-Result = xr.DataArray | xr.Dataset | pd.DataFrame
+Result: TypeAlias = xr.DataArray | xr.Dataset | pd.DataFrame
 Header = dict[str, Any]
 Entry = dict[str, Any]
 """The header's description of one variable."""
@@ -182,7 +182,8 @@ def flatten(result: Result, namer: Namer, *, split_complex: bool) -> Flat:
     dims: dict[str, str] = {}
     for dim in () if table else result.dims:
         dims[str(dim)] = namer(dim) if isinstance(dim, str) else _checks.refuse("a dimension", dim, "text")
-    entries, arrays, columns = [], [], {}
+    entries, arrays = [], []
+    columns: dict[str, np.ndarray] = {}
     for role, name, own_dims, values, attrs in variables:
         array, entry = _plain(name, values)
         label = str(name) if name is not None else "value" if role == "data" else "index"
@@ -222,6 +223,10 @@ def own_attrs(header: Header, entry: Entry) -> dict[str, Any]:
     return header["attrs"] if (header["kind"], entry["role"]) == ("DataArray", "data") else entry["attrs"]
 
 
+def changed(name: str, reader: str) -> FileProblem:
+    return FileProblem(f"{name!r} was removed or resized after it was saved; open it with {reader}")
+
+
 def check_version(version: Any) -> None:
     if version > FORMAT_VERSION:
         raise FileProblem(
@@ -243,11 +248,11 @@ def check_header(header: Header) -> Header:
 def _join(entry: Entry, columns: Mapping[str, np.ndarray]) -> np.ndarray:
     if entry["dtype"] not in (*NUMBER_TYPES, "text"):
         raise ValueError(f"unknown dtype {entry['dtype']!r}")
-    dtype = object if entry["dtype"] == "text" else entry["dtype"]
+    dtype: Any = object if entry["dtype"] == "text" else entry["dtype"]
     parts = [np.asarray(columns[name]).reshape(entry["shape"]) for name in entry["stored"]]
     with np.errstate(all="ignore"):  # a wrong value is for the checksum to report
         if len(parts) == 1:
-            return np.require(parts[0], dtype, "CW")
+            return np.require(parts[0], dtype, ["C", "W"])
         array = np.empty(entry["shape"], dtype)
         array.real, array.imag = parts
     return array

@@ -1,5 +1,6 @@
 """netCDF-4, with a complex variable as two real ones and the inputs as attributes."""
 
+import io
 import json
 from pathlib import Path
 from typing import Any
@@ -42,10 +43,10 @@ def write(result: flat.Result, path: Path) -> None:
     attrs = _native(header["attrs"])
     attrs |= {"wtlib_format_version": flat.FORMAT_VERSION, "wtlib_metadata": record.header_json}
     dataset = xr.Dataset(variables["data"], variables["coordinate"], attrs)
+    image = io.BytesIO()  # HDF5 crashes the process if the disk fills while it writes
+    dataset.to_netcdf(image, engine="h5netcdf")
     with replacing(path) as scratch:
-        # Through a Python file, a full disk is an OSError, and HDF5 needs no file lock.
-        with scratch.open("wb+") as file:
-            dataset.to_netcdf(file, engine="h5netcdf")
+        scratch.write_bytes(image.getbuffer())
         seal.put(scratch, scratch.stat().st_size)
 
 
@@ -64,8 +65,6 @@ def read(path: Path) -> flat.Result:
             columns = {}
             for name, entry in flat.stored(header):
                 if name not in file or list(file[name].shape) != entry["shape"]:
-                    raise flat.FileProblem(
-                        f"{name!r} was removed or resized after it was saved; open it with xarray.open_dataset"
-                    )
+                    raise flat.changed(name, "xarray.open_dataset")
                 columns[name] = (file[name].asstr() if entry["dtype"] == "text" else file[name])[...]
         return flat.restore(header, columns, advice="; xarray.open_dataset reads it as it now is")

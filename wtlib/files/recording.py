@@ -8,7 +8,7 @@ import os
 import shutil
 import tarfile
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 import numpy as np
 import xarray as xr
@@ -28,7 +28,7 @@ def _even_times(rule: dict[str, float], count: int) -> np.ndarray:
 
 
 def _timing(signal: xr.DataArray) -> tuple[float | None, dict[str, float] | None]:
-    """The sample rate if the pulses are evenly spaced, and a rule if one gives their times to the last bit."""
+    """The sample rate if the pulses are evenly spaced, and a rule if one gives their exact times."""
     time_s, prf_hz = signal.time_s.values, signal.attrs.get("prf_hz")
     prf_hz = float(prf_hz) if isinstance(prf_hz, float | int) and 0 < prf_hz <= 1e12 else None
     if len(time_s) < 2:
@@ -93,7 +93,8 @@ def _prepare(signal: flat.Result) -> tuple[bytes, np.ndarray]:
     }
     capture = {"core:sample_start": 0} | ({"core:frequency": frequency_hz} if known else {})
     lines = ",\n".join(f'    "{k}": {json.dumps(v)}' for k, v in fields.items() if v is not None)
-    text = f'{{\n  "global": {{\n{lines}\n  }},\n  "captures": [{json.dumps(capture)}],\n  "annotations": []\n}}\n'
+    rest = f'  "captures": [{json.dumps(capture)}],\n  "annotations": []'
+    text = f'{{\n  "global": {{\n{lines}\n  }},\n{rest}\n}}\n'
     _checks.limit_size("SigMF's metadata text", len(text), "use .nc", limit=MAX_META_BYTES)
     return text.encode(), samples
 
@@ -127,9 +128,9 @@ def _write_pair(text: bytes, samples: np.ndarray, path: Path) -> None:
     earlier = meta.read_bytes() if meta.is_file() and data.is_file() else b""
     try:
         redirected = json.loads(earlier)
-        exposed = "core:dataset" not in redirected["global"]
+        exposed = redirected["global"].get("core:dataset", data.name) == data.name
         redirected["global"]["core:dataset"] = spare.name
-    except (ValueError, LookupError, TypeError):
+    except (ValueError, LookupError, TypeError, AttributeError):
         exposed = False  # there is no readable recording to protect
     try:
         with replacing(meta) as new_meta, replacing(data) as new_data:
@@ -188,6 +189,8 @@ def _restore(fields: dict[str, Any], file: IO[bytes], size: int) -> flat.Result:
         )
     for block in np.array_split(samples.reshape(-1), 1 + size // 2**24):
         block[:] = np.frombuffer(file.read(block.nbytes), block.dtype)
+    if hashlib.sha512(samples.data).hexdigest() != fields["core:sha512"].lower():
+        raise flat.FileProblem("its samples' checksum differs: they are damaged or from another recording")
     columns = {name: np.moveaxis(samples, 0, axis)}
     for name, entry in coordinates:
         if name == "time_s" and "wtlib:even_time_s" in fields:
@@ -195,7 +198,16 @@ def _restore(fields: dict[str, Any], file: IO[bytes], size: int) -> flat.Result:
         else:
             dtype = object if entry["dtype"] == "text" else entry["dtype"]
             columns[name] = np.array(fields["wtlib:coordinates"][name], dtype)
-    return flat.restore(header, columns, advice=", or its two parts are from different recordings")
+    signal = cast(xr.DataArray, flat.restore(header, columns))
+    written = {
+        "core:datatype": _DATATYPES[samples.dtype.name],
+        "core:num_channels": math.prod(shape),
+        "core:sample_rate": _timing(signal)[0],
+    }
+    for key, value in written.items():
+        if fields.get(key) != value:
+            raise flat.FileProblem(f"its {key} was changed after it was saved; open it with sigmf.fromfile")
+    return signal
 
 
 def _member(archive: tarfile.TarFile, suffix: str) -> tuple[IO[bytes], int]:
