@@ -113,14 +113,14 @@ def test_near_field_lowers_the_flash(length_m, range_m, loss_db):
     assert db(plane / spherical) == approx(loss_db, abs=0.02)
 
 
-@pytest.mark.parametrize("range_m", [60, 300, 2e3, 20e3])
+@pytest.mark.parametrize(("range_m", "radius_m"), [(60, 0.5), (100, 2.5), (2e3, 0.5), (20e3, 0.5)])
 @pytest.mark.parametrize("strips", [False, True])
-def test_spherical_wave_is_within_one_percent_of_the_flash(range_m, strips):
-    rotor = replace(ONE_BLADE, hub_radius_m=2, cone_deg=3, tilt_deg=5)
+def test_spherical_wave_is_within_one_percent_of_the_flash(range_m, radius_m, strips):
+    rotor = replace(ONE_BLADE, blade=wt.Cylinder(34, radius_m), hub_radius_m=2, cone_deg=3, tilt_deg=5)
     case = rotor, replace(RADAR, range_m=range_m), wt.Look(80, 10)
     turn = wt.amplitude(*case, rotation_deg=np.arange(50, 105, 0.02), wavefront="spherical")
-    angles_deg = abs(turn).idxmax().item() + np.array([-0.5, 0, 0.07])
-    expected = [judge.rotor_amplitude(*case, angle, True, along=800, around=256) for angle in angles_deg]
+    angles_deg = abs(turn).idxmax().item() + np.array([-12, 0, 0.07])
+    expected = [judge.rotor_amplitude(*case, angle, True, along=800, around=400) for angle in angles_deg]
     if strips:
         field = wt.strip_field(*case, rotation_deg=angles_deg, wavefront="spherical").sum(["blade", "span_m"])
         found = field * np.sqrt(4 * np.pi) * range_m / case[1].incident_field_v_m
