@@ -55,7 +55,8 @@ class DeckFile:
         lines = enumerate((line.strip() for line in text.split("\n")), 1)
         self._lines = [(number, line[:2000]) for number, line in lines if line and line[0] not in "!#%"]
         self._labels: dict[str, int] = {}
-        self._scanned = 0
+        # The line below a file's opening rule is a free title, whose second word could pass for a label.
+        self._scanned = 2 if re.match(r"(--|==).*\n *[^\s\d\"'!@.+-].*\n *(--|==)", text) else 0
 
     def place(self, index: int) -> str:
         return f"{self.path}, line {self._lines[min(index, len(self._lines) - 1)][0] if self._lines else 1}"

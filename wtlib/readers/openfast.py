@@ -79,6 +79,9 @@ def _warn_of_differences(
     """A `Rotor` is one set of equal blades, which a deck need not be."""
     if main.number_or("NRotors", 1) > 1:
         warn(main.place(main.index("NRotors")), "the deck has several rotors, and only the first is read")
+    mirror = main.find("MirrorRotor")
+    if mirror is not None and main.words(mirror)[0].lower().lstrip(".").startswith("t"):
+        warn(main.place(mirror), "MirrorRotor is ignored, and the rotor turns clockwise as seen from upwind")
     first = aero.file_at(aero.index("ADBlFile(1)"))
     for number in range(2, blades + 1):
         other = aero.optional_file(f"ADBlFile({number})")

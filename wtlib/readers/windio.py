@@ -72,7 +72,25 @@ def read_windio(path: FilePath, rpm: float | None) -> Turbine:
     if not all(lacking.values()):
         missing = ", ".join(key for key, node in lacking.items() if not node)
         warn(path, f"these are not in the file, and are taken as shown: {missing}")
+    _warn_of_other_sizes(top, rotor, tower, hub_height_m)
     return Turbine(rotor, tower, hub_height_m, overhang_m, name)
+
+
+def _warn_of_other_sizes(top: Node, rotor: Rotor, tower: Tower | None, hub_height_m: float) -> None:
+    """WISDEM stretches the blade and tower to the assembly's sizes, and some files count on that."""
+    stated = top.get("assembly.rotor_diameter")
+    if stated and stated.number() and abs(stated.number() / (2 * rotor.tip_radius_m) - 1) > 0.03:
+        warn(
+            stated.place,
+            f"it is {stated.number():g} m, but the hub and blades span {2 * rotor.tip_radius_m:.4g} m. "
+            "They are used as they are drawn, not stretched to fit.",
+        )
+    if tower and not 0.85 * hub_height_m - 2 < tower.height_m[-1] <= hub_height_m:
+        warn(
+            top["components.tower"].place,
+            f"its top is at {tower.height_m[-1]:g} m and the hub is at {hub_height_m:g} m. "
+            "It is used as it is drawn, not stretched to fit.",
+        )
 
 
 def _checked(name: str, node: Node, scale: float = 1) -> float:
@@ -209,12 +227,10 @@ def _tower(top: Node) -> Tower | None:
     shape = tower.get("outer_shape_bem") or tower["outer_shape"]
     height = _curve((shape.get("reference_axis") or tower["reference_axis"])["z"], steps=True)
     diameter = _curve(shape["outer_diameter"], steps=True)
-    if np.array_equal(height.grid, diameter.grid):
-        height_m, diameter_m = height.values, diameter.values
-    else:
-        height_m, diameter_m = np.interp(diameter.grid, *height), diameter.values
+    shared = np.array_equal(height.grid, diameter.grid)
+    height_m = height.values if shared else np.interp(diameter.grid, *height)
     with located(shape.place):
-        return Tower(tuple(height_m), tuple(diameter_m / 2))
+        return Tower(tuple(height_m), tuple(diameter.values / 2))
 
 
 def _hub_height_m(top: Node, tower: Tower | None, drive: Node | None) -> float:

@@ -69,12 +69,13 @@ class _Reading:
         try:
             return self._build(yaml.parse(text, _LOADER), path)
         except yaml.MarkedYAMLError as error:
-            line = error.problem_mark.line + 1 if error.problem_mark else 1
+            mark: Any = error.problem_mark
+            line = mark.line + 1
             cause = f"{error.problem} {error.context or ''}".strip()
             if error.context_mark:
                 cause += f" that starts on line {error.context_mark.line + 1}"
             lines = text.rstrip().split("\n")
-            if line >= len(lines):
+            if line > len(lines) or (line == len(lines) and mark.column >= len(lines[-1])):
                 line, cause = len(lines), f"{cause}; the file may be cut short"
             elif "\t" in lines[line - 1][: -len(lines[line - 1].lstrip())]:
                 cause += "; indent with spaces, not tabs"
@@ -218,8 +219,18 @@ class Node:
     def __getitem__(self, keys: str) -> "Node":
         node = self
         for key in keys.split("."):
-            node = node._member(key) or node.refuse(f"{key!r} is missing")
+            node = node.named(key)
         return node
+
+    def named(self, key: str) -> "Node":
+        """The value of one key, which may hold dots."""
+        return self._member(key) or self.refuse(f"{key!r} is missing")
+
+    def names(self) -> list[str]:
+        """A mapping's own keys, in the file's order."""
+        if not self.is_mapping:
+            self._expected("keys and values")
+        return [key for key in self._value if key != "<<"]
 
     def items(self, *, limit: int = MAX_VALUES) -> list["Node"]:
         if not self.is_list:
