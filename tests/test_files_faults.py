@@ -79,7 +79,7 @@ def test_arguments_in_the_wrong_order():
         (xr.DataArray(np.ones((0, 2)), {"a": [], "b": [1, 2]}), ".csv", "a dimension is empty"),
         (xr.Dataset(), ".nc", "no variables"),
         (xr.DataArray(np.broadcast_to(0.0, (10**6, 10**6))), ".nc", "the limit is 50,000,000"),
-        (xr.Dataset({"a": ("x", np.ones(9000)), "b": ("y", np.ones(9000))}), ".csv", "limit is 20,000,000"),
+        (xr.Dataset({"a": ("x", np.ones(9000)), "b": ("y", np.ones(9000))}), ".csv", "limit is 10,000,000"),
     ],
 )
 def test_what_cannot_be_saved_leaves_the_earlier_file(result, suffix, cause, tmp_path):

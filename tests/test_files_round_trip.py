@@ -182,3 +182,24 @@ def test_loaded_values_are_the_callers_own(suffix, tmp_path):
 def test_loaded_strips_give_the_same_doppler_map(suffix, tmp_path):
     wt.save(strips(), tmp_path / f"strips{suffix}")
     assert_same(wt.doppler_rcs(wt.load(tmp_path / f"strips{suffix}")), wt.doppler_rcs(strips()))
+
+
+def test_a_site_study_comes_back_whole(tmp_path):
+    (tmp_path / "layout.csv").write_text(
+        "name,east_m,north_m\n=A,9000,0\nÆrø,9000,500\nfar,140000,0\n", "utf-8"
+    )
+    layout = wt.load_layout(tmp_path / "layout.csv")
+    turbine = wt.Turbine(rotor=wt.paper.SLOW_ROTOR, tower=None, hub_height_m=80)
+    farm = wt.farm.Farm(layout, turbine, wt.farm.Site(east_m=0, north_m=0))
+    radar = wt.farm.SurveillanceRadar(frequency_hz=3e8)
+    results = [
+        layout,
+        wt.farm.geometry(farm, wind_from_deg=20),
+        wt.farm.study(farm, radar, wind_from_deg=20),
+        wt.farm.wind_sweep(farm, radar),
+        wt.farm.range_doppler(farm, radar, wind_from_deg=20)[:5],
+        wt.farm.scan(farm, radar, wind_from_deg=20)[:20, :20],
+    ]
+    for result in results:
+        for suffix in GENERAL:
+            round_trip(result, tmp_path / f"site{suffix}")

@@ -5,7 +5,6 @@ lenient about encodings, separators and decimal marks, since the checksum catche
 """
 
 import csv
-import io
 import json
 import math
 import re
@@ -23,8 +22,8 @@ from wtlib.files import flat, seal
 from wtlib.readers.text import read_text
 from wtlib.results import as_text
 
-MAX_CELLS = 20_000_000
-MAX_FILE_BYTES = 500_000_000
+MAX_CELLS = 10_000_000
+MAX_FILE_BYTES = 300_000_000
 LABEL = "wtlib_metadata"
 _BLOCK_ROWS = 20_000
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f\ufeff\ud800-\udfff]")
@@ -68,12 +67,10 @@ def write(result: flat.Result, path: Path) -> None:
     count = math.prod(grid.values())
     positions = {} if record.header["kind"] == "DataFrame" else grid
     columns = {dim: xr.Variable(dim, np.arange(size)) for dim, size in positions.items()} | record.columns
-    _checks.limit_size("the CSV table", count * len(columns), "use .nc or .mat", limit=MAX_CELLS)
     if not count and any(column.size for column in record.columns.values()):
         raise ValueError(
             "a dimension is empty, so CSV has no rows for the other coordinates; use .nc or .mat"
         )
-    arrays = [column.set_dims(grid).data for column in columns.values()]
 
     # Where a spreadsheet splits at semicolons, none in an attribute may start a cell.
     text, width = record.header_json.replace(";", "\\u003b"), flat.MAX_TEXT_CHARACTERS
@@ -81,6 +78,9 @@ def write(result: flat.Result, path: Path) -> None:
     labels = [LABEL, *(f"{LABEL}_{number}" for number in range(2, len(pieces) + 1))]
     if not count:  # there is no first row, so the headings carry the metadata
         labels = [f"{label} {piece}" for label, piece in zip(labels, pieces, strict=True)]
+    cells = count * (len(columns) + len(labels))
+    _checks.limit_size("the CSV table", cells, "use .nc or .mat", limit=MAX_CELLS)
+    arrays = [column.set_dims(grid).data for column in columns.values()]
     with replacing(path) as scratch:
         plain = all(text.isascii() for array in arrays if array.dtype == object for text in array.flat)
         plain = plain and "".join(columns).isascii()  # Excel reads UTF-8 only after a byte-order mark
@@ -141,7 +141,7 @@ def _rows(path: Path) -> tuple[list[str], list[Row]]:
             raise flat.foreign("pandas.read_csv")
         if text.count(found[1]) + text.count("\n") > 3 * MAX_CELLS:
             raise flat.FileProblem(f"it has more than the limit of {MAX_CELLS:,} cells")
-        reader = csv.reader(io.StringIO(text), delimiter=found[1])
+        reader = csv.reader((line[0] for line in re.finditer(".*\n|.+", text)), delimiter=found[1])
         for cells in reader:
             if any(cell.strip().startswith(LABEL) for cell in cells):
                 return cells, [(reader.line_num, row) for row in reader if row]
