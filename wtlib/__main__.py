@@ -1,0 +1,7 @@
+"""`python -m wtlib` is the `wtlib` command."""
+
+import sys
+
+from wtlib.cli import main
+
+sys.exit(main())

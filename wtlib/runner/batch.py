@@ -1,0 +1,88 @@
+"""`wtlib batch`: one notebook for each row of a table, in parallel, carrying on where it left off."""
+
+import os
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from threading import Event
+
+from tqdm import tqdm
+
+from wtlib import _pools
+from wtlib.runner import records
+from wtlib.runner.cases import Case, read_cases
+from wtlib.runner.execute import Job, Outcome, execute, output_folder
+from wtlib.runner.inputs import Parcel, check_parcel_size
+from wtlib.runner.workbook import Notebook
+
+_SUMMARY_EVERY_S = 10
+
+
+def _jobs(
+    notebook: Notebook, cases: Sequence[Case], root: Path, timeout_s: int, remote: bool
+) -> Iterator[Job]:
+    for case in cases:
+        parcel = Parcel.pack(case.files, notebook.defaults | case.parameters) if remote else None
+        folder = str(root.absolute() / case.folder)
+        yield Job(notebook, case.parameters, folder, timeout_s, one_thread=True, parcel=parcel)
+
+
+def batch(
+    notebook: Notebook,
+    table: str,
+    *,
+    output_dir: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    timeout_s: int,
+) -> int:
+    """Run the cases that are missing, failed or changed, and return how many failed."""
+    remote = scheduler is not None
+    if remote and jobs is not None:
+        raise ValueError("give --jobs or --scheduler, not both: a scheduler's workers set their own number")
+    cases = read_cases(table, notebook)
+    if remote:
+        for files in {case.files for case in cases}:
+            check_parcel_size(files)
+    folder = output_folder(f"outputs/batches/{Path(table).stem}" if output_dir is None else output_dir)
+    root, summary = folder / "cases", folder / "summary.csv"
+    if summary.resolve() == Path(table).resolve():
+        raise ValueError(f"{table} would be overwritten by the summary; rename it, or change --output-dir")
+
+    kept = {case.folder: record for case in cases if (record := records.finished(root / case.folder, case))}
+    to_run = [case for case in cases if case.folder not in kept]
+    print(f"{len(cases)} cases of {notebook.name}: {len(kept)} done before, {len(to_run)} to run", flush=True)
+    write_summary = partial(records.write_summary, folder, notebook, cases, kept)
+    stop, written_s = Event(), -float("inf")
+    work = execute if remote else partial(execute, stop=stop)
+    hidden = os.environ.get("WTLIB_PROGRESS") == "0" or not to_run
+    with (
+        _pools.cluster(scheduler) if remote and to_run else _pools.threads(jobs or _pools.cores()) as pool,
+        tqdm(total=len(to_run), unit="case", disable=hidden) as bar,
+    ):
+        try:
+            for index, future in pool.as_finished(work, _jobs(notebook, to_run, root, timeout_s, remote)):
+                case, error = to_run[index], future.exception()
+                outcome = Outcome(error=f"{type(error).__name__}: {error}") if error else future.result()
+                kept[case.folder] = records.keep(root / case.folder, case, notebook, outcome)
+                if outcome.error:
+                    bar.write(f"case {case.name!r} failed: {outcome.error}", file=sys.stderr)
+                bar.update()
+                if time.monotonic() - written_s > _SUMMARY_EVERY_S:
+                    with suppress(OSError):  # a spreadsheet may hold the file for a while
+                        write_summary()
+                    written_s = time.monotonic()
+        finally:
+            stop.set()
+            if len(kept) > len(cases) - len(to_run) or not to_run:  # else the earlier summary says more
+                write_summary()
+    records.drop_superseded(root, cases, kept)
+    if warned := sum(bool(record["warnings"]) for record in kept.values()):
+        print(f"{warned} of the cases gave warnings, which the summary lists.", file=sys.stderr)
+    failed = Counter(bool(record["error"]) for record in kept.values())
+    print(f"{failed[False]} done, {failed[True]} failed. The summary is {summary.absolute()}")
+    return failed[True]

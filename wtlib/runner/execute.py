@@ -1,0 +1,150 @@
+"""One run of one notebook through papermill, in a scratch folder, and the move of its results into place."""
+
+import logging
+import os
+import re
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import Any
+
+import nbformat
+import papermill
+from nbclient.exceptions import CellTimeoutError
+from papermill.translators import PythonTranslator
+
+from wtlib import _checks
+from wtlib._atomic import replacing
+from wtlib.runner.inputs import Parcel
+from wtlib.runner.kernel import manager_class
+from wtlib.runner.workbook import Notebook
+
+_REFUSALS = ("ValueError", "MissingExtraError")  # their messages are written for the user
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run. `output_dir` is where the results will end up; `parcel` brings the files to another machine."""
+
+    notebook: Notebook
+    parameters: dict[str, Any]
+    output_dir: str
+    timeout_s: int
+    one_thread: bool = False
+    parcel: Parcel | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The executed notebook, and either the files that it wrote or why it stopped."""
+
+    notebook: bytes = b""
+    files: dict[str, bytes] = field(default_factory=dict)
+    error: str = ""
+    refused: bool = False  # the input was at fault, and `error` says all there is to say
+    warnings: tuple[str, ...] = ()
+
+
+def _with_output_dir(job: Job, parameters: dict[str, Any], folder: str) -> dict[str, Any]:
+    return parameters | {"output_dir": folder} if "output_dir" in job.notebook.defaults else parameters
+
+
+def _as_given(executed: Path, job: Job) -> bytes:
+    """The executed notebook with the user's own paths in place of the scratch ones, so that it runs again."""
+    if not executed.exists():
+        return b""
+    node = nbformat.read(executed, as_version=4)
+    if parameters := _with_output_dir(job, job.parameters, job.output_dir):
+        for cell in node.cells:
+            if "injected-parameters" in cell.metadata.get("tags", ()):
+                cell.source = PythonTranslator.codify(parameters)
+    node.metadata.papermill.update(parameters=parameters, input_path=None, output_path=None)
+    return (nbformat.writes(node) + "\n").encode(errors="backslashreplace")
+
+
+def _warnings(node: nbformat.NotebookNode) -> tuple[str, ...]:
+    """The warnings that the cells gave, which nobody would otherwise see."""
+    outputs = [output for cell in node.cells for output in cell.get("outputs", ())]
+    stderr = "".join(output.text for output in outputs if output.get("name") == "stderr")
+    return tuple(dict.fromkeys(re.findall(r":\d+: \w*Warning: (.+)", stderr)))
+
+
+def execute(job: Job, *, show_cells: bool = False, stop: threading.Event | None = None) -> Outcome:
+    """Run the job. Nothing outside a scratch folder changes, so a failure costs no earlier result."""
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported through the outcome
+    with TemporaryDirectory(prefix="wtlib-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name)
+        staged, executed = scratch / "outputs", scratch / "executed.ipynb"
+        staged.mkdir()
+        directory, parameters = Path.cwd(), job.parameters
+        if job.parcel:
+            directory, moved = job.parcel.unpack(scratch / "inputs", job.notebook.defaults | parameters)
+            parameters = parameters | moved
+        try:
+            node = papermill.execute_notebook(
+                nbformat.reads(job.notebook.text, as_version=4),
+                str(executed).replace("{", "{{").replace("}", "}}"),  # papermill takes it as a template
+                _with_output_dir(job, parameters, str(staged)),
+                kernel_manager_class=manager_class(scratch, one_thread=job.one_thread, stop=stop),
+                resources={"metadata": {"path": str(directory)}},  # cwd= would move this whole process
+                execution_timeout=job.timeout_s,
+                start_timeout=300,
+                store_widget_state=False,
+                progress_bar=show_cells and {"desc": job.notebook.name, "leave": False, "disable": None},
+                request_save_on_cell_execute=False,
+            )
+        except papermill.PapermillExecutionError as error:
+            refused = error.ename in _REFUSALS and bool(error.evalue)
+            cause = error.evalue if refused else f"{error.ename} in cell [{error.exec_count}]: {error.evalue}"
+            return Outcome(_as_given(executed, job), error=cause.removesuffix(": "), refused=refused)
+        except CellTimeoutError:
+            return Outcome(error=f"a cell ran for more than {job.timeout_s} s; --timeout allows more")
+        except RuntimeError as error:  # the kernel died, or never started
+            log = (scratch / "kernel.log").read_text(errors="replace").strip().splitlines()
+            return Outcome(error=f"{error}: {log[-1] if log else 'it may have run out of memory'}")
+        written = sorted(path for path in staged.rglob("*") if path.is_file())
+        files = {path.relative_to(staged).as_posix(): path.read_bytes() for path in written}
+        return Outcome(_as_given(executed, job), files, warnings=_warnings(node))
+
+
+def check_writable(folder: Path) -> None:
+    """Find out before the work, and without creating it, whether a folder can take the results."""
+    existing = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+    try:
+        TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise ValueError(f"{folder}: results cannot be written there ({error.strerror})") from error
+
+
+def output_folder(text: object) -> Path:
+    if not isinstance(text, str) or not text:
+        _checks.refuse("output_dir", text, "the path of a folder")
+    folder = Path(os.path.expanduser(text))  # noqa: PTH111 (Path.expanduser fails on unknown users)
+    check_writable(folder)
+    return folder
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and a request to terminate until the block ends."""
+    held: list[int] = []
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                stack.callback(signal.signal, number, signal.signal(number, lambda n, _: held.append(n)))
+        yield
+    if held:
+        signal.raise_signal(held[0])
+
+
+def publish(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write all the files beside their places, and only then rename them, in order, over the earlier ones."""
+    with _uninterrupted(), ExitStack() as stack:
+        for name, content in reversed(list(files.items())):
+            if (folder / name).is_dir():
+                raise ValueError(f"{folder / name} is a folder, so a result cannot take its name")
+            stack.enter_context(replacing(folder / name)).write_bytes(content)

@@ -1,0 +1,106 @@
+"""The files that parameters name: all that they lead to, and their journey to a worker."""
+
+import os
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import wtlib
+from wtlib._extras import MissingExtraError
+from wtlib.readers import text
+
+MAX_PARCEL_BYTES = 256_000_000
+
+
+def named_file(value: object) -> Path | None:
+    """The file that a value names, if there is one."""
+    if not isinstance(value, str):
+        return None
+    path = os.path.expanduser(value)  # noqa: PTH111 (Path.expanduser fails on names like ~$farm.xlsx)
+    return Path(path) if os.path.isfile(path) else None  # noqa: PTH113 (Path.is_file fails on long text)
+
+
+def texts(parameters: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Each parameter's name with each text that it holds, alone or in a list."""
+    items = {
+        name: value if isinstance(value, list | tuple) else [value] for name, value in parameters.items()
+    }
+    return [(name, item) for name in items for item in items[name] if isinstance(item, str)]
+
+
+def files_behind(name: str, value: str) -> list[Path]:
+    """The file that a value names, if it names one, and those that wtlib's readers go on to open."""
+    if (path := named_file(value)) is None:
+        return []
+    may_link = name in ("turbine", "layout") or path.suffix.lower() in (".yaml", ".yml", ".fst", ".dat")
+    with text.files_read() as opened, warnings.catch_warnings(action="ignore"):
+        for reader in (wtlib.load_turbine, wtlib.load_layout) if may_link else ():
+            with suppress(ValueError, MissingExtraError):  # it may be the other kind, or neither
+                reader(path)
+                break
+    return list(dict.fromkeys([path, *filter(None, (named_file(str(other)) for other in opened))]))
+
+
+def check_readable(name: str, value: str, source: str) -> None:
+    """Refuse now a `turbine` or `layout` that the notebook with this source would refuse later."""
+    with warnings.catch_warnings(action="ignore"):  # the notebook will give them
+        if name == "turbine" and re.search("(choose|load)_turbine", source):
+            from wtlib.readers.turbine import choose_turbine
+
+            choose_turbine(value)
+        elif name == "layout" and "load_layout" in source:
+            wtlib.load_layout(value)
+
+
+def check_parcel_size(paths: Sequence[Path]) -> None:
+    if (size := sum(path.stat().st_size for path in paths)) > MAX_PARCEL_BYTES:
+        raise ValueError(
+            f"{paths[0]}: a case may send {MAX_PARCEL_BYTES / 1e6:g} MB of files to a worker, "
+            f"and this one has {size / 1e6:.0f} MB"
+        )
+
+
+def _place(path: Path) -> str:
+    """An absolute path as a relative one, which any system can hold."""
+    return "/".join(Path(os.path.abspath(path)).parts[1:])  # noqa: PTH100 (resolve would follow links)
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """Input files with their places, and the user's directory among them, so that relative paths hold."""
+
+    files: dict[str, bytes]
+    folders: tuple[str, ...]
+    directory: str
+    moved: dict[str, str]  # parameter values that are not relative paths, and their places
+
+    @classmethod
+    def pack(cls, paths: Sequence[Path], parameters: Mapping[str, Any]) -> "Parcel":
+        contents = {path: path.read_bytes() for path in paths}
+        files = {_place(spelling): contents[path] for path in paths for spelling in (path.resolve(), path)}
+        named = {value: named_file(value) for _, value in texts(parameters)}
+        moved = {
+            value: _place(path) for value, path in named.items() if path and (path.anchor or value[0] == "~")
+        }
+        folders = {_place(parent) for path in paths for parent in path.parents}  # "a/../b" needs "a"
+        return cls(files, (*folders, _place(Path())), _place(Path()), moved)
+
+    def unpack(self, root: Path, parameters: Mapping[str, Any]) -> tuple[Path, dict[str, Any]]:
+        """Write the files under `root`. Return the directory to work in, and the parameters to change."""
+        for folder in self.folders:
+            (root / folder).mkdir(parents=True, exist_ok=True)
+        for place, content in self.files.items():
+            (root / place).parent.mkdir(parents=True, exist_ok=True)
+            (root / place).write_bytes(content)
+
+        def here(value: Any) -> Any:
+            if isinstance(value, list | tuple):
+                return list(map(here, value))
+            return str(root / self.moved[value]) if isinstance(value, str) and value in self.moved else value
+
+        names = [name for name, value in texts(parameters) if value in self.moved]
+        return root / self.directory, {name: here(parameters[name]) for name in names}

@@ -1,0 +1,42 @@
+"""`wtlib lab`: the workbook in JupyterLab."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from wtlib.runner import workbook
+from wtlib.runner.execute import check_writable, publish
+
+DEFAULT_FOLDER = "wtlib-workbook"
+
+
+def prepare(folder: str | None) -> tuple[Path, Path]:
+    """The folder to serve and the notebook to open. A copy gets only the notebooks that it lacks."""
+    paths, clone = workbook.notebook_paths(), workbook.checkout()
+    if clone and (folder is None or Path(folder).resolve() == clone):
+        return clone, paths[0]
+    if folder is None and Path(paths[0].name).is_file():  # the user is inside a copy already
+        folder = "."
+    copy = Path(folder or DEFAULT_FOLDER).absolute()
+    if missing := {path.name: path.read_bytes() for path in paths if not os.path.lexists(copy / path.name)}:
+        check_writable(copy)
+        publish(copy, missing)
+    print(f"Your workbook is in {copy}: {len(missing)} notebooks copied, {len(paths) - len(missing)} kept.")
+    return copy, copy / paths[0].name
+
+
+def lab(folder: str | None, jupyter_options: Sequence[str]) -> None:
+    from jupyterlab.labapp import LabApp
+
+    root, first = prepare(folder)
+    own = {
+        "--ServerApp.root_dir": str(root),
+        "--ServerApp.kernel_spec_manager_class": "wtlib.runner.kernel.OwnPython",
+        "--LabApp.default_url": f"/lab/tree/{first.relative_to(root).as_posix()}",
+    }
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in jupyter_options:
+        own["--ServerApp.allow_root"] = "True"  # a container's only user is often root
+    given = {option.partition("=")[0] for option in jupyter_options}
+    options = [f"{name}={value}" for name, value in own.items() if name not in given]
+    os.environ.pop("MPLBACKEND", None)
+    LabApp.launch_instance(argv=[*options, *jupyter_options])

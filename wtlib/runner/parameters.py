@@ -1,0 +1,123 @@
+"""Notebook parameters: their defaults, and values as users type them.
+
+A value arrives as text and takes the type of the notebook's default. Nothing typed is ever evaluated.
+"""
+
+import ast
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import yaml
+
+from wtlib import _checks
+from wtlib._names import suggest
+from wtlib.readers.text import read_text
+
+Typed = str | list[str] | None
+"""A value before it has a type: text, a YAML list, or YAML's null."""
+
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def read_defaults(source: str) -> dict[str, Any]:
+    """The names that a `parameters` cell assigns. A default that is no literal counts as None."""
+    code = "\n".join("" if line.startswith(("%", "!")) else line for line in source.split("\n"))
+    defaults = {}
+    for statement in ast.parse(code).body:
+        match statement:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(ast.Name(name), _, ast.expr() as value):
+                try:
+                    defaults[name] = ast.literal_eval(value)
+                except ValueError:
+                    defaults[name] = None
+    return defaults
+
+
+def as_number(text: Any) -> Any:
+    """The number that a text spells, or else the value as it is."""
+    if isinstance(text, str):
+        for kind in (int, float):
+            with suppress(ValueError):
+                return kind(text.replace("−", "-"))
+    return text
+
+
+def _scalar(name: str, value: Any, default: Any) -> Any:
+    """A single value in the type of `default`."""
+    if isinstance(default, bool):
+        flag = (_FLAGS | {"1": True, "0": False}).get(str(value).strip().lower())
+        return _checks.refuse(name, value, "true or false") if flag is None else flag
+    if isinstance(default, int):
+        return _checks.integer(name, as_number(value), low=-(2**53), high=2**53)
+    if isinstance(default, float):
+        return _checks.number(name, as_number(value))
+    if isinstance(default, str):
+        return value if isinstance(value, str) else _checks.refuse(name, value, "text")
+    if default is not None or isinstance(value, list):
+        raise ValueError(f"{name} cannot be set to {value!r} from outside; edit the notebook instead")
+    if isinstance(value, str) and os.path.lexists(value):
+        return value
+    if not isinstance(number := as_number(value), str):
+        return number if isinstance(number, int) else _checks.number(name, number)
+    return {"true": True, "false": False}.get(value.lower(), value)
+
+
+def convert(name: str, value: Any, default: Any) -> Any:
+    """The value to inject, checked by the rule for its name or else by the type of its default."""
+    if value is None or (default is None and str(value).lower() in ("none", "null")):
+        if default is None or default == "":
+            return default
+        _checks.refuse(name, value, f"a value such as its default, {default!r}")
+    if isinstance(default, list | tuple):
+        if isinstance(value, str):
+            value = [part.strip() for part in value.strip("[]() ").split(",") if part.strip()]
+        items, like = value if isinstance(value, list) else [value], next(iter(default), None)
+        return [convert(name, item, like) for item in items]
+    if name in _checks.RULES and not isinstance(default, bool):
+        value = value if isinstance(default, str) else as_number(value)
+        if value == default:  # a default may lie outside the rule, to mean "not given"
+            return default
+        return _checks.check(name, value)
+    return _scalar(name, value, default)
+
+
+def check_names(names: Iterable[str], known: Sequence[str], where: str) -> None:
+    """Refuse a parameter that papermill would only warn about."""
+    for name in names:
+        if name not in known:
+            raise ValueError(f"{name!r} is not a parameter of {where}. {suggest(name, known)}")
+
+
+def _typed(node: yaml.Node, place: str) -> Typed:
+    if isinstance(node, yaml.ScalarNode):
+        return None if node.tag.endswith(":null") else node.value
+    if isinstance(node, yaml.SequenceNode) and all(isinstance(item, yaml.ScalarNode) for item in node.value):
+        return [item.value for item in node.value]
+    raise ValueError(f"{place} must be one value or a flat list")
+
+
+def read_file(path: str) -> dict[str, Typed]:
+    """The `name: value` pairs of a YAML or JSON file, as typed: YAML's own guess would make 2.7e9 text."""
+    text = read_text(path, limit_bytes=1_000_000).replace("\t", " ")
+    try:
+        root = yaml.compose(text, Loader=yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise ValueError(f"{path}, line {line}: this is not valid YAML ({error.problem})") from error
+    except (yaml.YAMLError, RecursionError) as error:
+        raise ValueError(f"{path}: this is not valid YAML") from error
+    if root is None:
+        return {}
+    if not isinstance(root, yaml.MappingNode):
+        raise ValueError(f"{path}: expected one `name: value` a line, with a space after the colon")
+    values: dict[str, Typed] = {}
+    for key, node in root.value:
+        place = f"{path}, line {key.start_mark.line + 1}"
+        if not isinstance(key, yaml.ScalarNode):
+            raise ValueError(f"{place}: expected a parameter's name")
+        if key.value in values:
+            raise ValueError(f"{place}: {key.value} is given twice")
+        values[key.value] = _typed(node, f"{place}: {key.value}")
+    return values

@@ -1,0 +1,66 @@
+"""`wtlib run`: notebooks in turn, with one set of parameters."""
+
+import os
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from wtlib.runner.execute import Job, execute, output_folder, publish
+from wtlib.runner.parameters import Typed, check_names, convert
+from wtlib.runner.workbook import Notebook
+
+
+class RunFailedError(Exception):
+    """A notebook stopped before its end."""
+
+
+def _report(folder: Path, names: Sequence[str]) -> None:
+    groups: dict[Path, list[str]] = {}
+    for name in sorted(names):
+        groups.setdefault(Path(name).parent, []).append(Path(name).name)
+    print(f"Results are in {folder.absolute()}")
+    for parent, files in groups.items():
+        if len(files) > 4:
+            print(f"  {parent}{os.sep}: {len(files)} files, {files[0]} to {files[-1]}")
+        else:
+            print("\n".join(f"  {parent / file}" for file in files))
+
+
+def run(
+    notebooks: Sequence[Notebook], given: Mapping[str, Typed], *, output_dir: str | None, timeout_s: int
+) -> None:
+    """Check every value, run every notebook, and only then replace the earlier results."""
+    typed = dict(given)
+    as_parameter = typed.pop("output_dir", None)  # -p and -f may give it too
+    folder = output_folder((as_parameter or "outputs") if output_dir is None else output_dir)
+    known = [name for notebook in notebooks for name in notebook.defaults]
+    check_names(typed, known, notebooks[0].name if len(notebooks) == 1 else "the chosen notebooks")
+    jobs = []
+    for notebook in notebooks:
+        own = [name for name in typed if name in notebook.defaults]
+        values = {name: convert(name, typed[name], notebook.defaults[name]) for name in own}
+        jobs.append(Job(notebook, values, str(folder.absolute()), timeout_s))
+
+    files: dict[str, bytes] = {}
+    failed = {job.notebook.name: folder / "failed" / f"{job.notebook.name}.ipynb" for job in jobs}
+    for number, job in enumerate(jobs, 1):
+        name, start_s = job.notebook.name, time.perf_counter()
+        outcome = execute(job, show_cells=os.environ.get("WTLIB_PROGRESS") != "0")
+        if outcome.error:
+            lines = [f"{name}: {outcome.error}", f"No result in {folder} was changed."]
+            if outcome.notebook and not outcome.refused:
+                publish(failed[name].parent, {failed[name].name: outcome.notebook})
+                lines.append(f"The notebook, as far as it ran, is {failed[name]}")
+            raise RunFailedError("\n".join(lines))
+        files |= outcome.files | {f"executed/{name}.ipynb": outcome.notebook}
+        for warning in outcome.warnings:
+            print(f"{name} warns: {warning}", file=sys.stderr)
+        print(f"[{number}/{len(jobs)}] {name}  {time.perf_counter() - start_s:.1f} s", flush=True)
+    publish(folder, files)
+    for path in failed.values():
+        with suppress(OSError):
+            path.unlink()
+            path.parent.rmdir()
+    _report(folder, list(files))

@@ -1,0 +1,82 @@
+"""Finding and reading notebooks."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from wtlib._names import suggest
+from wtlib.readers.text import read_text
+from wtlib.runner.parameters import read_defaults
+
+PAPER = tuple(f"{number:02}" for number in range(9))
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """A notebook's JSON without its outputs, and the defaults in its `parameters` cell."""
+
+    name: str
+    text: str
+    defaults: dict[str, Any]
+
+
+def checkout() -> Path | None:
+    """The clone that is the working directory or that wtlib is imported from, if there is one."""
+    for root in (Path.cwd(), _PACKAGE.parent):
+        if all((root / part).exists() for part in ("notebooks", "wtlib/runner", "pyproject.toml")):
+            return root
+    return None
+
+
+def notebook_paths() -> list[Path]:
+    """The workbook in reading order: a clone's notebooks, or else the copy inside the package."""
+    return sorted(((checkout() or _PACKAGE) / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+
+
+def find(name: str) -> Path:
+    """The notebook that `3`, `03`, `03_doppler` or a path stands for."""
+    if (typed := Path(name)).is_file() and (typed.suffix or typed.name != name):
+        return typed
+    if typed.name != name:
+        raise ValueError(f"{name}: there is no such notebook file")
+    paths = notebook_paths()
+    for path in paths:
+        if name.zfill(2) in (path.name, path.stem, path.stem[:2]):
+            return path
+    raise ValueError(f"there is no notebook {name!r}. {suggest(name, (path.stem for path in paths))}")
+
+
+def read(path: Path) -> Notebook:
+    text = read_text(path, limit_bytes=256_000_000)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of missing cell ids, which nbformat adds
+            node = nbformat.reads(text, as_version=4)
+        for cell in node.cells:
+            if cell.cell_type == "code":
+                cell.update(outputs=[], execution_count=None)
+        cells = [cell.source for cell in node.cells if "parameters" in cell.metadata.get("tags", ())]
+        node.metadata.pop("widgets", None)
+        node.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        text = nbformat.writes(node)
+    except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError) as error:
+        raise ValueError(f"{path}: this is not a Jupyter notebook, or it is damaged") from error
+    try:
+        return Notebook(path.stem, text, read_defaults(cells[0]) if cells else {})
+    except SyntaxError as error:
+        raise ValueError(f"{path}: line {error.lineno} of the parameters cell: {error.msg}") from error
+
+
+def choose(names: Sequence[str], *, everything: bool = False) -> list[Notebook]:
+    """The named notebooks, each once. With no names they are the paper's, or all."""
+    if everything and names:
+        raise ValueError("give notebooks or --all, not both")
+    paths: dict[str, Path] = {}
+    for path in notebook_paths() if everything else map(find, names or PAPER):
+        if not paths.setdefault(path.stem, path).samefile(path):
+            raise ValueError(f"{paths[path.stem]} and {path} would write the same files; run them apart")
+    return [read(path) for path in paths.values()]
