@@ -1,0 +1,42 @@
+# make         reproduce the paper into outputs/
+# make lab     open the workbook
+# make test    run the tests, then the notebooks against their stored outputs
+# make lint    check style and types
+# make bench   measure speed and memory
+#
+# Each installs what it needs into .venv. To use a conda environment instead: make VENV="$CONDA_PREFIX"
+
+PYTHON ?= python3
+VENV ?= .venv
+JOBS ?= auto
+RUN = "$(VENV)/bin/python"
+PYTEST = $(RUN) -m pytest -n $(JOBS) --maxprocesses 8 --dist loadscope -ra
+
+.PHONY: paper lab test lint bench setup
+
+paper: setup
+	$(RUN) -m wtlib run
+
+lab: setup
+	$(RUN) -m wtlib lab
+
+# The notebooks get a process of their own, because the tests choose a backend that draws nothing inline.
+test: setup
+	$(PYTEST) tests
+	env -u MPLBACKEND WTLIB_PROGRESS=0 $(PYTEST) --nbval --nbval-current-env --nbval-cell-timeout 600 notebooks
+
+lint: setup
+	$(RUN) -m ruff check wtlib tests notebooks
+	$(RUN) -m ruff format --check wtlib tests notebooks
+	$(RUN) -m mypy
+
+bench: setup
+	@status=0; for script in tests/benchmarks/bench_*.py; do $(RUN) "$$script" || status=1; done; exit $$status
+
+# The environment keeps the pyproject.toml that it was installed from, and is renewed when that changes.
+setup:
+	@test -x $(RUN) || $(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("wtlib needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(RUN) -c 'import pip' 2>/dev/null || $(PYTHON) -m venv "$(VENV)"
+	@cmp -s pyproject.toml "$(VENV)/wtlib-installed.toml" || { \
+		$(RUN) -m pip install --disable-pip-version-check --editable ".[all]" && \
+		cp pyproject.toml "$(VENV)/wtlib-installed.toml"; }
