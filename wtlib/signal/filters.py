@@ -7,11 +7,11 @@ import xarray as xr
 from scipy import ndimage
 
 from wtlib import _checks
-from wtlib._types import FloatArray
+from wtlib._types import ComplexArray
 from wtlib.signal._signals import check_labelled, check_signal
 
 
-def cancelled(values: FloatArray, pulses: int, axis: int) -> FloatArray:
+def cancelled(values: ComplexArray, pulses: int, axis: int) -> ComplexArray:
     """Differences of successive pulses, scaled so that white noise keeps its power."""
     return np.diff(values, pulses - 1, axis) / math.sqrt(math.comb(2 * pulses - 2, pulses - 1))
 

@@ -6,6 +6,7 @@ term gives a signal that repeats, and only the coefficients follow the scan.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,11 +15,13 @@ from numpy.polynomial import chebyshev
 from wtlib import _checks
 from wtlib._progress import progress
 from wtlib._types import ComplexArray, FloatArray, IntArray
-from wtlib.scattering import turn
+from wtlib.scattering import cylinder, turn
 from wtlib.scattering.echo import amplitude, has_closed_form
 from wtlib.scattering.pieces import PIECE_M, blade_pieces, turn_angles_deg
+from wtlib.scattering.wavefront import flat_length_m
+from wtlib.scene.blades import Cylinder, MeshBlade
 from wtlib.scene.radar import Look, Radar
-from wtlib.scene.rotor import Rotor, across_shaft
+from wtlib.scene.rotor import Rotor, across_shaft, blade_axes
 from wtlib.scene.turbine import Turbine, rotor_of
 from wtlib.signal.options import Antenna, azimuth_gain, elevation_gain, pointing_deg, sidelobe_gain
 
@@ -47,8 +50,15 @@ class Grid:
         ]
 
 
+def _off_axis_m(rotor: Rotor) -> float:
+    """A bound on how far prebend, sweep and chord take a piece from the blade's straight axis."""
+    if isinstance(rotor.blade, MeshBlade):
+        return float(np.linalg.norm(rotor.blade.triangles_m[..., 1:], axis=-1).max())
+    return 0.2 * rotor.blade.length_m
+
+
 def _rotor_reach_m(rotor: Rotor) -> float:
-    return 1.1 * rotor.tip_radius_m + 5  # leaves room for prebend and chord
+    return math.hypot(rotor.tip_radius_m, _off_axis_m(rotor))
 
 
 def extent_m(target: Rotor | Turbine, radar: Radar, look: Look) -> tuple[float, float]:
@@ -56,8 +66,8 @@ def extent_m(target: Rotor | Turbine, radar: Radar, look: Look) -> tuple[float, 
     rotor = rotor_of(target)
     sin_theta, cos_theta, _ = across_shaft(rotor, look.direction)
     reach_m = _rotor_reach_m(rotor)
-    off_plane = abs(math.sin(math.radians(rotor.cone_deg))) + 0.1
-    depth_m = reach_m * min(sin_theta + off_plane * abs(cos_theta), 1)
+    off_plane_m = rotor.tip_radius_m * abs(math.sin(math.radians(rotor.cone_deg))) + _off_axis_m(rotor)
+    depth_m = min(reach_m * sin_theta + off_plane_m * abs(cos_theta), reach_m)
     if isinstance(target, Turbine) and target.tower:
         height_m = max(target.hub_height_m, target.tower.height_m[-1] - target.hub_height_m)
         aside_m = abs(target.overhang_m) + max(target.tower.radius_m)
@@ -129,7 +139,35 @@ class _View:
         _checks.limit_size("the scanning beam", len(lit) * self.terms, "use a shorter duration_s")
         nodes = chebyshev.chebpts1(self.terms)
         gain = azimuth_gain(self.antenna, self.half_width_deg * nodes[:, None], time_s[lit])
-        return lit, np.linalg.solve(chebyshev.chebvander(nodes, self.terms - 1), gain)
+        return lit, np.asarray(np.linalg.solve(chebyshev.chebvander(nodes, self.terms - 1), gain), float)
+
+
+def _cylinder_nodes(
+    rotor: Rotor, radar: Radar, look: Look, rotation_deg: FloatArray, wavefront: str
+) -> Iterator[tuple[FloatArray, ComplexArray]]:
+    """As `blade_pieces`, but each piece fades linearly to its neighbours' centres: Filon's quadrature.
+
+    Off the flash a cylinder's echo cancels all along its length. Square-cut pieces with unequal weights
+    would each leave an echo from their edges, and fading pieces do not.
+    """
+    assert isinstance(rotor.blade, Cylinder)
+    length_m, radius_m, k_rad_m = rotor.blade.length_m, rotor.blade.radius_m, radar.wavenumber_rad_m
+    is_plane, sliver_m = wavefront == "plane", 1e-5 * radar.wavelength_m
+    wave = cylinder.plane_wave if is_plane else cylinder.spherical_wave
+    longest_m = PIECE_M / 2 if is_plane else min(PIECE_M, flat_length_m(radar, rotor.tip_radius_m)) / 2
+    steps = math.ceil(length_m / longest_m)
+    axis, step_m = blade_axes(rotor, rotation_deg)[..., 0], length_m / steps
+    q = axis @ look.direction
+    for node in range(steps + 1):
+        zeta_m = rotor.hub_radius_m + node * step_m
+        per_m = wave(q, np.array([zeta_m]), sliver_m, radius_m, radar)[:, 0] / sliver_m
+        nearness = 0 if is_plane else zeta_m / radar.range_m
+        step_rad = 2 * k_rad_m * step_m * (q - nearness) / np.sqrt(1 - 2 * q * nearness + nearness**2)
+        fade = np.sinc(step_rad / (2 * np.pi)) ** 2  # ∫ (1 − |x|) exp(j step_rad x) dx over ±1
+        if node in (0, steps):  # the half of that integral that lies on the blade
+            odd = (1 - np.sinc(step_rad / np.pi)) / np.where(step_rad == 0, 1, step_rad)
+            fade = fade / 2 + (-1j if node else 1j) * odd
+        yield axis * zeta_m, per_m * step_m * fade
 
 
 def _whole(
@@ -190,7 +228,8 @@ def resolved_amplitude(
     if is_short:  # fewer evaluations than a turn would take
         angles_deg = np.add.outer(rotor.blade_offsets_deg, distinct_deg).ravel()
     channels = view.empty(len(angles_deg))
-    for centre_m, values in blade_pieces(rotor, radar, look, angles_deg, wavefront):
+    pieces = _cylinder_nodes if has_closed_form(rotor) else blade_pieces
+    for centre_m, values in pieces(rotor, radar, look, angles_deg, wavefront):
         view.add(channels, centre_m, values)
     still = view.empty(1)[0]
     if isinstance(target, Turbine) and target.tower:

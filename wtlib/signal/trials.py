@@ -1,0 +1,107 @@
+"""Monte Carlo dwells, many at a time: a rotor angle, a range cell, noise, and perhaps an aircraft."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wtlib._types import ComplexArray, FloatArray, IntArray
+from wtlib.signal.processors import REFERENCE_OFFSETS, Processor
+from wtlib.signal.pulses import gaussian_noise
+
+_BATCH = 40_000  # samples of one cell in a batch, which keeps its arrays small
+
+
+def power(values: ComplexArray) -> FloatArray:
+    return values.real**2 + values.imag**2
+
+
+@dataclass(frozen=True)
+class Clutter:
+    """A processor's outputs over (output, rotor angle, turbine cell), and where the radar is listening."""
+
+    outputs: ComplexArray
+    listening: np.ndarray
+    hub_cell: int
+
+    @property
+    def cells(self) -> int:
+        return self.listening.shape[1]
+
+
+class Batch:
+    """Noise for some dwells, in the cell under test and in its references, as one processor sees it."""
+
+    def __init__(
+        self, processor: Processor, angle: IntArray, noise: ComplexArray, around: ComplexArray
+    ) -> None:
+        self.processor, self.angle, self._around = processor, angle, around
+        self._tested = processor.outputs(noise)
+
+    @cached_property
+    def _references(self) -> tuple[ComplexArray, FloatArray, FloatArray]:
+        outputs = self.processor.outputs(self._around)
+        noise_power = power(outputs)
+        return outputs, noise_power, self.processor.range_threshold(noise_power)
+
+    def _threshold(self, clutter: Clutter, cell: IntArray) -> FloatArray:
+        if not self.processor.range_cfar:
+            return np.full((1, len(cell)), self.processor.fixed_threshold)
+        outputs, noise_power, threshold = self._references
+        near = cell[:, None] + REFERENCE_OFFSETS
+        dwell, slot = np.nonzero((near >= 0) & (near < clutter.cells))
+        heard = clutter.listening[self.angle[dwell], near[dwell, slot]]  # a blanked reference reads as noise
+        dwell, slot = dwell[heard], slot[heard]
+        if not len(dwell):
+            return threshold
+        references = noise_power.copy()
+        echo = clutter.outputs[:, self.angle[dwell], near[dwell, slot]]
+        references[:, dwell, slot] = power(outputs[:, dwell, slot] + echo)
+        return self.processor.range_threshold(references)
+
+    def received(self, clutter: Clutter, cell: IntArray) -> tuple[ComplexArray, FloatArray]:
+        """The outputs and thresholds in each dwell's cell, which counts from the turbine's first.
+
+        The threshold is infinite where the radar is not listening.
+        """
+        inside = (cell >= 0) & (cell < clutter.cells)
+        own = cell.clip(0, clutter.cells - 1)
+        deaf = inside & ~clutter.listening[self.angle, own]
+        outputs = self._tested + inside * clutter.outputs[:, self.angle, own]
+        return outputs, np.where(deaf, np.inf, self._threshold(clutter, cell))
+
+
+def noise_batches(
+    rng: np.random.Generator, dwells: int, processor: Processor
+) -> Iterator[tuple[slice, ComplexArray, ComplexArray]]:
+    """Which dwells a batch holds, their noise over (dwell, pulse), and that of a CFAR's references."""
+    pulses, references = processor.filters.shape[1], len(REFERENCE_OFFSETS) if processor.range_cfar else 0
+    step, reference_rng = _BATCH // pulses, rng.spawn(1)[0]  # so that every processor tests the same noise
+    for start in range(0, dwells, step):
+        count = min(step, dwells - start)
+        around = gaussian_noise(reference_rng, (count, references, pulses))
+        yield slice(start, start + count), gaussian_noise(rng, (count, pulses)), around
+
+
+def statistic(processor: Processor, outputs: ComplexArray) -> FloatArray:
+    """What meets the threshold, over (channel, dwell)."""
+    return processor.normalised(processor.combined(power(outputs)))
+
+
+def detections(
+    processor: Processor,
+    outputs: ComplexArray,
+    thresholds: list[FloatArray],
+    echo: ComplexArray,
+    scale: FloatArray,
+) -> IntArray:
+    """Dwells with a crossing, over (threshold, scale), when `scale` times `echo` joins the outputs.
+
+    The power is a quadratic in the scale, so its three terms serve every cross section.
+    """
+    constant, linear, square = (
+        processor.combined(term) for term in (power(outputs), 2 * (outputs.conj() * echo).real, power(echo))
+    )
+    value = processor.normalised(constant + scale[:, None, None] * (linear + scale[:, None, None] * square))
+    return np.array([(value > threshold).any(axis=1).sum(axis=1) for threshold in thresholds])
