@@ -17,9 +17,12 @@ from wtlib.scene.airfoil_blade import AirfoilBlade, enclosed_area
 from wtlib.scene.blades import MAX_FACETS
 
 SAG_WAVELENGTHS = 1 / 250
-"""How far a facet's edge may stand off the true surface: 2.9° of two-way phase."""
+"""How far a facet may stand off the true surface: 2.9° of two-way phase.
 
-FRESNEL_RANGE_M = 2.5
+Round a section it is half of this, since that error repeats all along the span and adds up in a flash.
+"""
+
+FRESNEL_RANGE_M = 6.0
 """No facet is longer than √(λ × this), so a wavefront from any real range is flat across it."""
 
 _PROBE_ANGLES = np.linspace(-np.pi, np.pi, 129)
@@ -39,12 +42,10 @@ def loft(blade: AirfoilBlade, wavelength_m: float, refine: float = 1) -> FloatAr
     span_m, angles = _grid(surface, wavelength_m, refine)
     rings = surface.points_m(span_m, angles)
 
-    # The base of a blunt trailing edge leads from the suction side back to the ring's first point.
-    share = np.linspace(0, 1, _BASE_STRIPS + 1)[1:, None]
-    base = rings[:, -1:] + share * (rings[:, :1] - rings[:, -1:])
-    base[:, -1] = rings[:, 0]
+    # The base of a blunt trailing edge, and the tip, lead from the suction side to the pressure side.
     nose = len(angles) // 2
-    tip = np.stack([rings[-1, nose:], rings[-1, nose::-1]])
+    base = np.linspace(rings[:, -1], rings[:, 0], _BASE_STRIPS + 1, axis=1)[:, 1:]
+    tip = np.linspace(rings[-1, nose:], rings[-1, nose::-1], _BASE_STRIPS + 1)
     triangles = np.concatenate([_triangles(np.concatenate([rings, base], axis=1)), _triangles(tip)])
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     return triangles[np.einsum("ij,ij->i", normals, normals) > 1e-28]
@@ -182,7 +183,7 @@ def _grid(surface: _Surface, wavelength_m: float, refine: float) -> tuple[FloatA
         return np.abs((np.pad(second, edge, mode="edge") * to_tangent).imag)
 
     around = normal_part(np.diff(points, 2, axis=1) / step**2, edge=((0, 0), (1, 1))).max(axis=0)
-    per_radian = np.maximum(np.sqrt(np.maximum(around, around[::-1]) / (8 * sag_m)), 12 / np.pi)
+    per_radian = np.maximum(np.sqrt(np.maximum(around, around[::-1]) / (8 * sag_m / 2)), 12 / np.pi)
 
     gap_m = np.diff(span_m)[:, None]
     bend = 2 * np.diff(np.diff(points, axis=0) / gap_m, axis=0) / (gap_m[1:] + gap_m[:-1])
@@ -194,7 +195,7 @@ def _grid(surface: _Surface, wavelength_m: float, refine: float) -> tuple[FloatA
     nose = len(_PROBE_ANGLES) // 2
     rows = _running_count(span_m, refine * per_metre)
     columns = _running_count(_PROBE_ANGLES[nose:], refine * per_radian[nose:])
-    facets = 2 * (rows[-1] + 1) * (2 * columns[-1] + 2 + _BASE_STRIPS) + 2 * columns[-1] + 2
+    facets = 2 * (rows[-1] + _BASE_STRIPS) * (2 * columns[-1] + 2 + _BASE_STRIPS)
     if facets > MAX_FACETS:
         raise ValueError(
             f"a mesh of this blade for a wavelength of {wavelength_m:.3g} m would have {facets:.3g} facets "

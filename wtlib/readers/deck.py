@@ -23,6 +23,7 @@ MAX_LINES = 100_000
 
 _WORD = re.compile(r"""@?\s*(?:"[^"]*"|'[^']*')|[^\s,;]+""")
 _BARE_EXPONENT = re.compile(r"(?<=[\d.])(?=[+-]\d+$)")  # Fortran leaves the E out of 1.0-100
+_EXPONENT = re.compile(r"[eEdD][+-]\d\d+$")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
 
 
@@ -54,9 +55,11 @@ class DeckFile:
             )
         lines = enumerate((line.strip() for line in text.split("\n")), 1)
         self._lines = [(number, line[:2000]) for number, line in lines if line and line[0] not in "!#%"]
+        self._ends_mid_line = not text[-1].isspace()
         self._labels: dict[str, int] = {}
         # The line below a file's opening rule is a free title, whose second word could pass for a label.
-        self._scanned = 2 if re.match(r"(--|==).*\n *[^\s\d\"'!@.+-].*\n *(--|==)", text) else 0
+        opening = [line.startswith(("--", "==")) for _, line in self._lines[:3]]
+        self._scanned = 2 if opening == [True, False, True] and self._lines[1][1][0].isalpha() else 0
 
     def place(self, index: int) -> str:
         return f"{self.path}, line {self._lines[min(index, len(self._lines) - 1)][0] if self._lines else 1}"
@@ -150,4 +153,9 @@ class DeckFile:
                 got = reprlib.repr(bad[0]) if bad else f"only {len(values)}"
                 self.refuse(index, f"row {row + 1} of {label}'s {count} needs {width} numbers; got {got}")
             table[row] = values
+        if self._ends_mid_line and first + count == len(self._lines):
+            # A last number that has lost its exponent would still read as a number.
+            before, last = (self._lines[index][1].split()[-1] for index in (-2, -1))
+            if _EXPONENT.search(before) and not _EXPONENT.search(last) and abs(_number(last)) >= 1:
+                self.refuse(first + count, f"the file ends inside a number, {last!r}; it is cut short")
         return table

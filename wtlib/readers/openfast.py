@@ -163,7 +163,7 @@ def _rated_rpm(main: DeckFile, structure: DeckFile) -> float:
         if rosco and rosco.find("PC_RefSpd") is not None:
             return rosco.number("PC_RefSpd", rule="rpm", scale=30 / math.pi / gearing)
         label = {1: "VS_RtGnSp", 5: "GenSpd_Dem"}.get(int(mode))
-        if label and 0 < servo.number_or(label, 0) < 9999:  # decks fill unused values with 9999.9
+        if label and gearing <= servo.number_or(label, 0) < 9999:  # unused values are near 0, or 9999.9
             return servo.number(label, rule="rpm", scale=1 / gearing)
     rpm = structure.number("RotSpeed", rule="rpm")
     warn(

@@ -50,16 +50,12 @@ def read_windio(path: FilePath, rpm: float | None) -> Turbine:
     hub = top["components.hub"]
     diameter = hub.get("diameter", "outer_shape_bem.diameter") or hub["diameter"]
     cone = hub.get("cone_angle", "outer_shape_bem.cone_angle") or hub["cone_angle"]
-    drive = top["components"].get(
-        "drivetrain.outer_shape", "nacelle.drivetrain", "nacelle.outer_shape_bem", "nacelle"
-    )
-    tilt = drive.get("uptilt", "uptilt_angle") if drive else None
-    overhang = drive.get("overhang") if drive else None
+    tilt, overhang = _of_nacelle(top, "uptilt", "uptilt_angle"), _of_nacelle(top, "overhang")
     count = top.get("assembly.number_of_blades")
     lacking = {"number_of_blades (3)": count, "uptilt (0)": tilt, "overhang (0)": overhang}
     hub_radius_m = _checked("hub_radius_m", diameter, 0.5)
     tower = _tower(top)
-    hub_height_m = _hub_height_m(top, tower, drive)
+    hub_height_m = _hub_height_m(top, tower)
     rotor = Rotor(
         blade=blade,
         rpm=_rated_rpm(top, is_v1, hub_radius_m + blade.length_m) if rpm is None else rpm,
@@ -91,6 +87,12 @@ def _warn_of_other_sizes(top: Node, rotor: Rotor, tower: Tower | None, hub_heigh
             f"its top is at {tower.height_m[-1]:g} m and the hub is at {hub_height_m:g} m. "
             "It is used as it is drawn, not stretched to fit.",
         )
+
+
+def _of_nacelle(top: Node, *keys: str) -> Node | None:
+    """A value that has had several homes as the format grew."""
+    homes = ("drivetrain.outer_shape", "nacelle.drivetrain", "nacelle.outer_shape_bem", "nacelle")
+    return top["components"].get(*(f"{home}.{key}" for home in homes for key in keys))
 
 
 def _checked(name: str, node: Node, scale: float = 1) -> float:
@@ -233,11 +235,11 @@ def _tower(top: Node) -> Tower | None:
         return Tower(tuple(height_m), tuple(diameter.values / 2))
 
 
-def _hub_height_m(top: Node, tower: Tower | None, drive: Node | None) -> float:
+def _hub_height_m(top: Node, tower: Tower | None) -> float:
     stated = top.get("assembly.hub_height")
     if stated and stated.number() != 0:  # 0 is the format's way to leave it open
         return _checked("hub_height_m", stated)
-    above_tower = drive.get("distance_tt_hub") if drive else None
+    above_tower = _of_nacelle(top, "distance_tt_hub")
     if not (tower and above_tower):
         top.refuse("assembly.hub_height is missing, and there is no tower and distance_tt_hub to give it")
     height_m = tower.height_m[-1] + above_tower.number()
