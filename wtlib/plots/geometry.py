@@ -77,32 +77,33 @@ def draw_look(ax: Axes, look: Look, *, polarization: bool = False) -> None:
     _checks.instance("look", look, Look)
     pen = Sketch(ax, (-1.5, 1.6, -1.35, 1.55), swing_deg=-38, raise_deg=24)
     phi_deg = (look.phi_deg + 180) % 360 - 180
-    bearing, radar = circle(X, Y, phi_deg), 1.15 * look.direction
+    bearing, radar = circle(X, Y, phi_deg), (0.85 if polarization else 1.15) * look.direction
     pen.fill(1.15 * circle(X, Y, _TURN_DEG), "#eef3f8")
     pen.text(-0.55 * X - 0.4 * Y, "rotor plane\n$z=0$", GREY, fontsize=9)
     pen.axes(1.45, ("$x$", "$y$ (up)", "$z$"))
     pen.line([ORIGIN, 1.15 * bearing], GREY, 0.9, linestyle="--")
-    pen.line([radar * (1, 1, 0), radar, radar * (0, 0, 1)], GREY, 0.9, linestyle=":")
+    pen.fill([ORIGIN, *0.35 * circle(Z, bearing, np.linspace(0, look.theta_deg, 40))], GREEN, alpha=0.15)
     pen.angle(Z, bearing, look.theta_deg, 0.35, r"$\theta$", GREEN)
-    pen.angle(X, Y, phi_deg, 0.55, r"$\varphi$", PURPLE)
+    pen.angle(X, Y, phi_deg, 1.15, r"$\varphi$", PURPLE)
     pen.line([ORIGIN, radar], RED, 1.4)
     pen.dot(ORIGIN)
     pen.dot(radar, RED, 7)
     pen.text(pen.offset(200, 0.13), "$O$")
     if polarization:
-        pen.arrow([radar, radar - 0.4 * look.direction], color=RED, width=2.4)
-        pen.text(radar - 0.25 * look.direction + pen.offset(120, 0.13), r"$\hat{k}_i$", RED)
+        pen.arrow([radar, radar - 0.35 * look.direction], color=RED, width=2.4)
+        pen.text(radar - 0.38 * look.direction + pen.offset(125, 0.11), r"$\hat{k}_i$", RED)
         pen.arrow([radar, radar + 0.42 * look.e_v], r"$\hat{e}_v$", AMBER, 2.2, gap=0.13)
         pen.arrow([radar, radar + 0.42 * look.e_h], r"$\hat{e}_h$", BLUE, 2.2, gap=0.13)
     else:
-        pen.text(radar + pen.offset(80, 0.15), "$O'$, radar", RED)
-        pen.text(0.8 * radar + pen.offset(-70, 0.13), "$R_0$", RED)
+        pen.line([radar * (1, 1, 0), radar, radar * (0, 0, 1)], GREY, 0.9, linestyle=":")
+        pen.text(radar + pen.offset(-35, 0.14), "$O'$", RED)
+        pen.text(0.62 * radar + pen.offset(130, 0.11), "$R_0$", RED)
 
 
 def draw_sections(ax: Axes, blade: RoundBlade) -> None:
     """A blade of coaxial round sections from the side, with its radius exaggerated."""
     _checks.instance("blade", blade, RoundBlade)
-    pen = Sketch(ax, (-0.25, 2.35, -1.05, 0.9))
+    pen = Sketch(ax, (-0.25, 2.35, -1.32, 1.12))
     span = 2 * np.array(blade.span_m) / blade.length_m
     radius = 0.3 * np.array(blade.radius_m) / max(blade.radius_m)
     for i in np.flatnonzero(np.diff(span)):
@@ -132,7 +133,7 @@ def draw_front(ax: Axes, rotor: Rotor, rotation_deg: float) -> None:
     if rotor.blades <= 6:
         for offset_deg in rotor.blade_offsets_deg[1:]:
             label = rf"$\Theta+{offset_deg:.0f}°$"
-            pen.text(1.17 * circle(X, Y, rotation_deg + offset_deg), label, fontsize=10)
+            pen.text(circle(1.38 * X, 1.17 * Y, rotation_deg + offset_deg), label, fontsize=10)
     pen.line([ORIGIN], marker="o", markersize=11, markerfacecolor="white", zorder=7)
     pen.dot(ORIGIN, size=3)
     pen.text((1.05, -1.3), "$z$ points at you", GREY, fontsize=9)
@@ -143,7 +144,7 @@ def draw_surface_point(ax: Axes, rotation_deg: float, psi_deg: float) -> None:
     rotation_deg, psi_deg = _rotation_deg(rotation_deg), _checks.number("psi_deg", psi_deg) % 360
     along, trailing, radius = circle(X, Y, rotation_deg), circle(-Y, X, rotation_deg), 0.3
     x, y = 0.5 * along[:2]  # the page follows the blade
-    pen = Sketch(ax, (x - 1.2, x + 1.1, y - 1.1, y + 1.1), swing_deg=32, raise_deg=16)
+    pen = Sketch(ax, (x - 1.15, x + 0.95, y - 1.0, y + 1.05), swing_deg=32, raise_deg=16)
     ring, centre = radius * circle(trailing, Z, _TURN_DEG), 0.95 * along
     normal = circle(trailing, Z, psi_deg)
     edge = np.cross(along, pen.eye)
@@ -160,7 +161,8 @@ def draw_surface_point(ax: Axes, rotation_deg: float, psi_deg: float) -> None:
     aside = 0.3 * edge * np.copysign(1, edge @ normal)
     pen.text(0.7 * centre - aside, r"$\zeta\,\hat{b}$", BLUE)
     pen.line([centre, point], GREEN, 2.2, zorder=6)
-    pen.arrow([point, point + 0.4 * normal], r"$\hat{n}$", GREEN, 1.4)
+    pen.arrow([point, point + 0.25 * normal], r"$\hat{n}$", GREEN, 1.4, gap=0.07)
+    pen.text((centre + point) / 2 + 0.08 * along, "$a$", GREEN)
     pen.arrow([ORIGIN, point], color=INK, width=1.4)
     pen.text(0.5 * point + aside, r"$\mathbf{r}$")
     pen.dot(point, GREEN)
@@ -200,7 +202,8 @@ def draw_lit_half(ax: Axes, lit_deg: float) -> None:
         hit = np.sqrt(0.8**2 - height**2) + 0.08
         pen.arrow([1.6 * facing + height * side, hit * facing + height * side], color=RED, width=0.9)
     pen.line([ORIGIN, 0.8 * facing], PURPLE, 1.4)
-    pen.angle(X, -Y, lit_deg, 0.28, r"$\psi^*$", PURPLE)
+    pen.angle(X, -Y, lit_deg, 0.28, "", PURPLE)
+    pen.text(0.52 * circle(X, -Y, lit_deg - np.copysign(24, lit_deg)), r"$\psi^*$", PURPLE)
 
 
 def draw_blade_values(

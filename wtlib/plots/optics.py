@@ -17,7 +17,7 @@ def draw_paths(ax: Axes) -> None:
     pen.line([ORIGIN, radar, point], RED)
     pen.line(radar + distance * circle(-X, Y, np.linspace(-6, 28, 30)), BLUE)
     pen.line([(0.9, -0.35), (0.9, 1.55)], GREY, linestyle="--")
-    pen.text((1.35, 1.72), "true wavefront", BLUE, fontsize=9, ha="left")
+    pen.text((1.1, 1.55), "true wavefront", BLUE, fontsize=9, ha="left")
     pen.text((0.95, 0.3), "plane wavefront", GREY, fontsize=9, ha="left")
     pen.arrow([ORIGIN, point])
     pen.text((0.3, 0.7), r"$\mathbf{r}$")
@@ -33,7 +33,7 @@ def draw_paths(ax: Axes) -> None:
 
 
 def draw_mirror(ax: Axes, incidence_deg: float) -> None:
-    """A wave that strikes a flat conductor at this angle from the normal, and its mirror image."""
+    """A wave that strikes a flat conductor at this angle from the normal, and its reflection."""
     incidence_deg = _checks.number("incidence_deg", incidence_deg, low=0, high=90)
     pen = Sketch(ax, (-1.5, 1.5, -0.75, 1.35))
     source, onward = circle(Y, -X, incidence_deg), circle(Y, X, incidence_deg)
@@ -44,8 +44,6 @@ def draw_mirror(ax: Axes, incidence_deg: float) -> None:
     pen.arrow([ORIGIN, 0.8 * Y], r"$\hat{n}$", GREEN)
     pen.arrow([1.1 * source, 0.08 * source], color=RED, width=1.8)
     pen.arrow([ORIGIN, 1.1 * onward], color=BLUE, width=1.8)
-    pen.line([ORIGIN, -0.65 * onward], BLUE, linestyle=":")
     pen.text(1.1 * source + (-0.15, 0.12, 0), "incident", RED, fontsize=10)
     pen.text(1.1 * onward + (0.15, 0.12, 0), "reflected", BLUE, fontsize=10)
-    pen.text(-0.55 * onward - 0.28 * X, "image", BLUE, fontsize=9)
     pen.angle(Y, -X, incidence_deg, 0.4, r"$\beta$", RED)
