@@ -70,7 +70,9 @@ class Table:
             marks[column] = {mark for values in found if len(values) == 1 for mark in values if mark}
         return marks
 
-    def _read(self, column: Column, index: int, required: bool, largest: float) -> tuple[float, str]:
+    def _read(
+        self, column: Column, index: int, required: bool, largest: float, blanks: Sequence[float] = ()
+    ) -> tuple[float, str]:
         cell = column.cells[index]
         values, unit = readings(cell)
         if not values:
@@ -81,6 +83,8 @@ class Table:
         if len(values) == 1:
             return next(iter(values.values())), unit
         decimal, grouped = values.values()
+        if grouped in blanks:
+            return grouped, unit
         if abs(grouped) > largest:
             return decimal, unit
         marks = self._marks[column] or set().union(*self._marks.values()) or {self.usual_mark} & set(cell)
@@ -122,7 +126,7 @@ class Table:
         """The column in metres, by the unit of each cell or else the column's. `blanks` become NaN."""
         unit = column.unit if unit is None else unit
         largest = largest_m / METRES.get(unit, 1)
-        read = [self._read(column, index, required, largest) for index in range(len(self.rows))]
+        read = [self._read(column, index, required, largest, blanks) for index in range(len(self.rows))]
         typed = {cell_unit for _, cell_unit in read} - {"", "m"}
         for index, (value, cell_unit) in enumerate(read):
             if (cell_unit or unit or "m") not in METRES:
@@ -159,6 +163,8 @@ def _delimited_rows(
 ) -> tuple[list[Row], str]:
     """Split by the separator that gives the best header, and say which decimal mark goes with it."""
     table_rows.check_size(text, path)
+    if not text.strip(",;|\t\n "):
+        return [], ""
     stated = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE)
     ranks = {}
     for separator in stated[1] if stated and stated[1] != '"' else ",;\t| ":
@@ -240,7 +246,9 @@ def _columns(header: Row, body: list[Row], known: Recogniser, source: str) -> tu
             raise ValueError(f"{source}, row {header[0]}: {cause}")
         values = tuple(cells[index] for _, cells in body)
         if not all(map(str.isascii, values)):
-            values = tuple(v if v.isascii() else unicodedata.normalize("NFC", v) for v in values)
+            values = tuple(
+                v if v.isascii() else unicodedata.normalize("NFC", v).replace("\xa0", " ") for v in values
+            )
         if heading or any(values):
             columns.append(Column(heading, values, own or stated, flag))
     return body, columns

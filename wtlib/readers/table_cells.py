@@ -27,6 +27,7 @@ _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in (unit, *w
 _UNITS |= {unit: unit for unit in ("hz", "khz", "mhz", "ghz", "w", "kw", "mw", "db", "dbi", "dbsm", "rpm")}
 _UNITS |= {unit: unit for unit in ("ms", "us", "percent")}
 _BLANKS = {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "unknown", "tbd"}
+_BLANKS |= {"missing"}
 
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)

@@ -112,5 +112,5 @@ def workbook_rows(content: bytes, path: FilePath, sheet: str | None) -> dict[str
         if isinstance(error, ValueError) and str(error).startswith(f"{path}: "):
             raise
         raise ValueError(
-            f"{path}: this is not an .xlsx workbook, or is damaged; save it as .xlsx or CSV"
+            f"{path}: this is a damaged workbook or another kind of zip archive; unpack it, or save it as CSV"
         ) from error
