@@ -1,0 +1,88 @@
+"""Distances and bearings on the ellipsoid, and lines of sight over an Earth of 4/3 its radius."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wtlib import _checks
+from wtlib._extras import require
+from wtlib._types import FloatArray
+from wtlib.readers.layout_frame import LIMITS
+
+EFFECTIVE_RADIUS_M = 4 / 3 * 6_371_000
+"""Over an Earth of this radius, the rays of a standard atmosphere are straight."""
+
+LOCAL, GEOGRAPHIC = ("east_m", "north_m"), ("lat_deg", "lon_deg")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """Where the radar stands, in the layout's own coordinates: east_m and north_m, or lat_deg and lon_deg.
+
+    The antenna is `height_m` above ground that is `ground_m` above the sea.
+    """
+
+    east_m: float | None = None
+    north_m: float | None = None
+    lat_deg: float | None = None
+    lon_deg: float | None = None
+    height_m: float = 30.0
+    ground_m: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.coordinates not in (LOCAL, GEOGRAPHIC):
+            raise ValueError(
+                "the radar's position must be east_m and north_m, or lat_deg and lon_deg; "
+                f"got {', '.join(self.coordinates) or 'none of them'}"
+            )
+        limits = LIMITS | {"height_m": (0, 20_000)}
+        for name in (*self.coordinates, "height_m", "ground_m"):
+            low, high = limits[name]
+            value = _checks.number(f"the radar's {name}", getattr(self, name), low=low, high=high)
+            object.__setattr__(self, name, value)
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        """The names of the two coordinates that were given."""
+        return tuple(name for name in LOCAL + GEOGRAPHIC if getattr(self, name) is not None)
+
+
+def compass_deg(angle_deg: FloatArray) -> FloatArray:
+    """From 0 up to 360. A tiny negative angle rounds to 360 itself, hence the second remainder."""
+    return angle_deg % 360 % 360
+
+
+def paths(layout: pd.DataFrame, site: Site) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The distance to each turbine, its bearing from the radar, and the radar's bearing from it."""
+    first, second = (layout[name].to_numpy(float) for name in site.coordinates)
+    if site.east_m is not None and site.north_m is not None:
+        east_m, north_m = first - site.east_m, second - site.north_m
+        bearing_deg = np.degrees(np.arctan2(east_m, north_m))
+        return np.hypot(east_m, north_m), compass_deg(bearing_deg), compass_deg(bearing_deg + 180)
+    count, ellipsoid = len(first), require("pyproj", "farm").Geod(ellps="WGS84")
+    # Lists, because pyproj takes an array of one element for a scalar.
+    found = ellipsoid.inv([site.lon_deg] * count, [site.lat_deg] * count, second.tolist(), first.tolist())
+    bearing_deg, back_deg, distance_m = map(np.array, found)
+    return distance_m, compass_deg(bearing_deg), compass_deg(back_deg)
+
+
+def sight_line(
+    distance_m: FloatArray, from_m: FloatArray | float, to_m: FloatArray | float
+) -> tuple[FloatArray, FloatArray]:
+    """The slant range and the elevation in degrees from one height above the sea to another."""
+    angle, far_m = distance_m / EFFECTIVE_RADIUS_M, EFFECTIVE_RADIUS_M + to_m
+    level_m, up_m = far_m * np.sin(angle), to_m - from_m - 2 * far_m * np.sin(angle / 2) ** 2
+    return np.hypot(level_m, up_m), np.degrees(np.arctan2(up_m, level_m))
+
+
+def horizon_m(height_m: FloatArray) -> FloatArray:
+    """The distance along the surface to the horizon from this height above it."""
+    tangent_m = np.sqrt(height_m * (2 * EFFECTIVE_RADIUS_M + height_m))
+    return EFFECTIVE_RADIUS_M * np.arctan(tangent_m / EFFECTIVE_RADIUS_M)
+
+
+def shadow_m(distance_m: FloatArray, height_m: FloatArray) -> FloatArray:
+    """How high the Earth's shadow stands at this distance from an antenna at this height."""
+    beyond = np.maximum(distance_m - horizon_m(height_m), 0) / EFFECTIVE_RADIUS_M
+    return EFFECTIVE_RADIUS_M * (1 / np.cos(beyond) - 1)

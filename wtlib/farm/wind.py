@@ -1,0 +1,98 @@
+"""The farm after MTI for every wind direction, from looks that similar turbines share.
+
+The canceller removes the tower. A rotor turns about its shaft, so the statistics of its echo over a turn
+depend on the wind only through θ, the angle between the shaft and the radar. One table over θ therefore
+serves all rotors of one size at about the same range.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import cosdg, sindg
+
+from wtlib._progress import progress
+from wtlib._types import FloatArray
+from wtlib.farm import sizes
+from wtlib.farm.displays import attributes
+from wtlib.farm.placement import Farm, checked_geometry
+from wtlib.farm.returns import decibels, turn_rcs_m2
+from wtlib.farm.surveillance import SurveillanceRadar, cnr_per_m2
+from wtlib.scene.radar import Look
+
+RANGE_RATIO = 1.3
+"""The farthest turbine that shares a table is at most this many times as far as the nearest."""
+
+# Close steps near the shaft, where the blades' broad faces flash and the echo changes quickly.
+_HALF_DEG = np.r_[0:8:0.5, 8:20, 20:36:2, 36:90:6]
+THETA_DEG = np.r_[_HALF_DEG, 90, 180 - _HALF_DEG[::-1]]
+
+
+def _groups(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    for _, rest in table[table.in_view != "none"].groupby("rotor_diameter_m"):
+        while len(rest):
+            near = rest.range_m <= RANGE_RATIO * rest.range_m.min()
+            yield rest[near]
+            rest = rest[~near]
+
+
+def _group_levels(
+    farm: Farm, radar: SurveillanceRadar, group: pd.DataFrame, wind_from_deg: FloatArray
+) -> FloatArray:
+    """Peak and mean clutter-to-noise ratio in dB, and share above threshold: (3, wind, turbine)."""
+    first = group.iloc[0]
+    rotor = sizes.resized(farm.turbine, first.hub_height_m, first.rotor_diameter_m, group.rpm.mean()).rotor
+    aspect_deg = group.back_bearing_deg.to_numpy() - wind_from_deg[:, None]
+    up_deg = group.back_elevation_deg.to_numpy()
+    downwind = -cosdg(aspect_deg) * cosdg(up_deg) * cosdg(rotor.tilt_deg) - sindg(up_deg) * sindg(
+        rotor.tilt_deg
+    )
+    theta_deg = np.degrees(np.arccos(downwind.clip(-1, 1)))
+    low, high = np.searchsorted(THETA_DEG, [theta_deg.min(), theta_deg.max()])
+    nodes_deg = THETA_DEG[max(low - 1, 0) : high + 1]
+
+    range_m = float(np.sqrt(group.range_m.min() * group.range_m.max()))
+    per_m2 = cnr_per_m2(radar, group.range_m.to_numpy(), group.elevation_deg.to_numpy())
+    least_m2 = 10 ** ((radar.threshold_db - decibels(per_m2)) / 10)
+    levels = np.empty((3, len(nodes_deg), len(group)))
+    for index, node_deg in enumerate(progress(nodes_deg, "wind directions")):
+        sigma = np.sort(turn_rcs_m2(replace(rotor, tilt_deg=0), radar, range_m, Look(node_deg, 0))[1])
+        share = 1 - np.searchsorted(sigma, least_m2, side="right") / len(sigma)
+        levels[:, index] = decibels(sigma[-1] * per_m2), decibels(sigma.mean() * per_m2), share
+    result = np.empty((3, *theta_deg.shape))
+    for kind, member in np.ndindex(3, len(group)):
+        result[kind, :, member] = np.interp(theta_deg[:, member], nodes_deg, levels[kind, :, member])
+    return result
+
+
+def wind_sweep(farm: Farm, radar: SurveillanceRadar, /) -> xr.Dataset:
+    """An estimate of the three `mti_` columns of `study`, over (wind_from_deg, turbine) in steps of 1°.
+
+    `total_cnr_db` is the sum of the turbines' mean powers after MTI, and `turbines_above_threshold` the
+    sum of their shares: how many cross the threshold at an average instant. Use it to find the worst
+    wind, and `study` for the figures at that wind.
+    """
+    table = checked_geometry(farm, radar, 0).reset_index(drop=True)
+    wind_from_deg = np.arange(360.0)
+    levels = np.full((3, len(wind_from_deg), len(table)), np.nan)
+    levels[2] = 0
+    for group in progress(list(_groups(table)), "groups of turbines"):
+        levels[..., group.index] = _group_levels(farm, radar, group, wind_from_deg)
+    peak_db, mean_db, share = levels
+    dims = ("wind_from_deg", "turbine")
+    return xr.Dataset(
+        {
+            "mti_peak_cnr_db": (dims, peak_db, {"units": "dB"}),
+            "mti_mean_cnr_db": (dims, mean_db, {"units": "dB"}),
+            "mti_share_above_threshold": (dims, share, {"units": "1"}),
+            "total_cnr_db": (dims[0], decibels(np.nansum(10 ** (mean_db / 10), axis=1)), {"units": "dB"}),
+            "turbines_above_threshold": (dims[0], share.sum(axis=1), {"units": "1"}),
+        },
+        coords={
+            "wind_from_deg": ("wind_from_deg", wind_from_deg, {"units": "degree"}),
+            "turbine": np.array(table.name.tolist(), object),
+        },
+        attrs=attributes(farm, radar),
+    )

@@ -1,0 +1,145 @@
+"""Maps and displays of a wind farm, in kilometres east and north of the radar."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from numpy.typing import ArrayLike
+from scipy.special import cosdg, sindg
+
+from wtlib._types import FloatArray
+from wtlib.plots.echo import COLOURS, db
+
+_NAMED_TURBINES = 24
+_NAME_LENGTH = 12
+_DISPLAY_CELLS = 250  # along each axis: fewer than the pixels, so that every cell is seen
+_VIEWS = {"whole": ("C0", "in full view"), "part": ("C1", "partly hidden"), "none": ("0.6", "hidden")}
+
+
+def _east_north_km(distance_m: ArrayLike, bearing_deg: ArrayLike) -> tuple[FloatArray, FloatArray]:
+    distance_km, bearing_deg = np.asarray(distance_m) / 1e3, np.asarray(bearing_deg)
+    return distance_km * sindg(bearing_deg), distance_km * cosdg(bearing_deg)
+
+
+def _frame(ax: Axes, east_km: FloatArray, north_km: FloatArray, *, spare: float = 0.12) -> float:
+    """Square axes round these points. Returns their side in km."""
+    half_km = (0.5 + spare) * max(np.ptp(east_km), np.ptp(north_km), 2)
+    east, north = ((values.min() + values.max()) / 2 for values in (east_km, north_km))
+    ax.set(xlim=(east - half_km, east + half_km), ylim=(north - half_km, north + half_km), aspect="equal")
+    ax.set(xlabel="east of the radar, km", ylabel="north of the radar, km")
+    return 2 * half_km
+
+
+def _names(ax: Axes, table: pd.DataFrame) -> None:
+    """Plain text, where there is room. A name that the font cannot draw becomes its place in the list."""
+    if len(table) > _NAMED_TURBINES:
+        return
+    glyphs = font_manager.get_font(font_manager.findfont(font_manager.FontProperties())).get_charmap()
+    places = zip(*_east_north_km(table.distance_m, table.bearing_deg), strict=True)
+    for number, (name, place) in enumerate(zip(table.name, places, strict=True), 1):
+        text = " ".join(name.split())
+        text = text if len(text) <= _NAME_LENGTH else "…" + text[1 - _NAME_LENGTH :]
+        text = text if all(ord(char) in glyphs for char in text) else f"no. {number}"
+        label = ax.annotate(text, place, (6, 5), textcoords="offset points", size=8, parse_math=False)
+        label.set_in_layout(False)
+
+
+def site(figure: Figure, table: pd.DataFrame, distance_m: FloatArray, shadow_m: FloatArray) -> None:
+    """The turbines of `geometry` from afar, close up, and against the height of the Earth's shadow."""
+    wide, close, side = figure.subplots(1, 3)
+    east_km, north_km = _east_north_km(table.distance_m, table.bearing_deg)
+    size, hub_m = 18 if len(table) < 60 else 6, table.ground_m + table.hub_height_m
+    low_m, high_m = (hub_m + sign * table.rotor_diameter_m / 2 for sign in (-1, 1))
+    wide.plot(0, 0, "k^", label="radar")
+    for view, (colour, label) in _VIEWS.items():
+        if (chosen := (table.in_view == view).to_numpy()).any():
+            wide.scatter(east_km[chosen], north_km[chosen], size / 2, colour, label=label)
+            close.scatter(east_km[chosen], north_km[chosen], size, colour)
+            at_km = table.distance_m[chosen] / 1e3
+            side.vlines(at_km, table.ground_m[chosen], hub_m[chosen], colour, lw=0.4)
+            side.vlines(at_km, low_m[chosen], high_m[chosen], colour, lw=1.2)
+    floor_m, top_m = shadow_m.min(), high_m.max()
+    side.fill_between(distance_m / 1e3, floor_m, shadow_m, color="0.85", label="below the horizon", zorder=0)
+    side.set(xlim=(0, distance_m.max() / 1e3), ylim=(floor_m, top_m + (top_m - floor_m) / 4), box_aspect=1)
+    side.set(xlabel="distance, km", ylabel="height above the sea, m", title="Towers and rotors")
+    side.legend(loc="upper left", fontsize=8)
+    _frame(wide, np.append(east_km, 0), np.append(north_km, 0))
+    _frame(close, east_km, north_km, spare=0.18)
+    _names(close, table)
+    # Below a farm to the north or above one to the south, on the side away from it.
+    corner = ("lower " if north_km.mean() > 0 else "upper ") + ("right" if east_km.mean() > 0 else "left")
+    wide.legend(loc=corner, fontsize=8)
+    wide.set_title("The site")
+    close.set_title("The farm")
+
+
+def _pooled_scan(signal: xr.DataArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The corners of the display's cells, and the strongest power over noise in each."""
+    power, edges = np.abs(signal.values) ** 2 / signal.attrs["noise_w"], []
+    for axis, centres in enumerate((signal.bearing_deg.values, signal["range_m"].values)):
+        starts = np.arange(0, len(centres), math.ceil(len(centres) / _DISPLAY_CELLS))
+        power, step = np.maximum.reduceat(power, starts, axis), centres[1] - centres[0]
+        edges.append(centres[0] + step * (np.append(starts, len(centres)) - 0.5))
+    return *_east_north_km(edges[1].clip(0), edges[0][:, None]), db(power)
+
+
+def plan_position(figure: Figure, scans: dict[str, xr.DataArray], table: pd.DataFrame) -> None:
+    """Scans side by side under their titles, on one scale, with a ring round each turbine."""
+    axes: Sequence[Axes] = list(figure.subplots(1, len(scans), squeeze=False)[0])
+    pooled = [_pooled_scan(signal) for signal in scans.values()]
+    top_db = max(10 * math.ceil(max(level_db.max() for *_, level_db in pooled) / 10), 40)
+    for ax, title, (east_km, north_km, level_db) in zip(axes, scans, pooled, strict=True):
+        mesh = ax.pcolormesh(east_km, north_km, level_db, cmap=COLOURS, vmin=0, vmax=top_db, rasterized=True)
+        side_km = _frame(ax, east_km, north_km, spare=0.02)
+        if len(table) <= 200:
+            for place in zip(*_east_north_km(table.distance_m, table.bearing_deg), strict=True):
+                ax.add_patch(Circle(place, side_km / 90, fill=False, color="w", lw=0.5))
+        ax.set(title=title, facecolor="0.92")
+    figure.colorbar(mesh, ax=axes, label="power over noise, dB", shrink=0.9, pad=0.02)
+
+
+def _rotors(ax: Axes, table: pd.DataFrame, level_db: FloatArray, wind_from_deg: float) -> LineCollection:
+    """Each rotor from above as a bar across the wind, much enlarged, and an arrow for the wind."""
+    east_km, north_km = _east_north_km(table.distance_m, table.bearing_deg)
+    side_km = _frame(ax, east_km, north_km, spare=0.25)
+    centres_km = np.column_stack([east_km, north_km])[:, None]
+    half_km = side_km * min(0.04, 0.22 / math.sqrt(len(table)))
+    across_km = half_km * np.outer([-1, 1], [cosdg(wind_from_deg), -sindg(wind_from_deg)])
+    colours = COLOURS.with_extremes(bad="0.7")
+    bars = LineCollection(
+        list(centres_km + across_km), array=level_db, cmap=colours, lw=90 * half_km / side_km
+    )
+    ax.add_collection(bars, autolim=False)
+    upwind = 0.06 * np.array([sindg(wind_from_deg), cosdg(wind_from_deg)])
+    middle, style = np.array([0.09, 0.91]), {"arrowstyle": "-|>", "color": "C3"}
+    ax.annotate("", tuple(middle - upwind), tuple(middle + upwind), "axes fraction", arrowprops=style)
+    return bars
+
+
+def wind(figure: Figure, table: pd.DataFrame, sweep: xr.Dataset, wind_from_deg: float) -> xr.Dataset:
+    """The turbines at one wind, beside the farm's totals for all winds. Returns the sweep at that wind."""
+    axes = figure.subplot_mosaic("mp;mn", width_ratios=[1, 1.15])
+    wind_from_deg = round(wind_from_deg) % 360
+    now = sweep.sel(wind_from_deg=wind_from_deg)
+    bars = _rotors(axes["m"], table, now.mti_mean_cnr_db.values, wind_from_deg)
+    top_db = 5 * math.ceil(np.nanmax(sweep.mti_mean_cnr_db.values, initial=10) / 5)
+    bars.set_clim(top_db - 30, top_db)
+    figure.colorbar(bars, label="mean clutter to noise, dB", pad=0.02)
+    axes["m"].set_title(f"After MTI, wind from {wind_from_deg}°")
+    for name, variable, label in (
+        ("p", "total_cnr_db", "summed clutter\nto noise, dB"),
+        ("n", "turbines_above_threshold", "turbines above\nthe threshold"),
+    ):
+        axes[name].plot(sweep.wind_from_deg, sweep[variable])
+        axes[name].axvline(wind_from_deg, color="C3", lw=1)
+        axes[name].set(xlim=(0, 360), xticks=range(0, 361, 90), ylabel=label)
+    axes["p"].set(title="The whole farm", xticklabels=[])
+    axes["n"].set(xlabel="wind from, °", ylim=(0, 1.05 * len(table)))
+    return now
