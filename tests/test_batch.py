@@ -40,6 +40,7 @@ def batch(capsys, *options):
     ("text", "encoding"),
     [
         ("theta_deg,blades,frequency_hz,tower,label\n22.5,2,3e9,false,007\n,,1e9,,é\n", "utf-8"),
+        (",theta_deg,blades,frequency_hz,tower,label\n0,22.5,2.0,3e9,False,007\n1,,,1e9,,é\n", "utf-8-sig"),
         (
             "My cases\r\n\r\nTHETA_DEG;Blades;Frequency (Hz);Tower;Label\r\n"
             "22,5;2;3,00E+09;FALSE;007\r\n;;;;\r\n;;1E9;;é\r\n",
@@ -146,6 +147,13 @@ def test_only_missing_failed_and_changed_cases_run_again(capsys):
     Path("out/summary.csv").unlink()
     assert batch(capsys)[::2] == (0, [])
     assert snapshot("out") == before
+
+
+def test_another_notebook_in_the_same_folder_removes_nothing(capsys):
+    Path("cases.csv").write_text("x\n1\n")
+    for name in ("a.ipynb", "b.ipynb"):
+        wtlib(capsys, "batch", notebook("x = 0", path=name), "cases.csv", "--output-dir", "out")
+    assert sorted(path.name for path in Path("out").rglob("*.ipynb")) == ["a.ipynb", "b.ipynb"]
 
 
 def test_text_stays_text_in_the_summary_and_in_file_names(capsys):

@@ -143,7 +143,7 @@ def test_an_openfast_deck_reaches_the_workers_with_its_airfoils(data, cluster, c
     words = ["batch", notebook('turbine = ""', code), "cases.csv", "--scheduler", cluster.address]
     status, said = wtlib(capsys, *words)
     assert status == 0, said
-    (row,) = summary("outputs/batches/cases")
+    (row,) = summary("outputs/batches/tiny-cases")
     assert float(row["tip_m"]) == pytest.approx(130 / 2, abs=0.2)
     assert not Path(row["at"]).is_relative_to(deck)
 

@@ -1,7 +1,27 @@
-"""Help with misspelt names."""
+"""What a name says: its unit, and what was meant if it is misspelt."""
 
 import difflib
 from collections.abc import Iterable
+
+_UNITS = {
+    "_v_m": "V/m",
+    "_m_s": "m/s",
+    "_deg": "degree",
+    "_hz": "Hz",
+    "_m2": "m2",
+    "_m": "m",
+    "_s": "s",
+    "_w": "W",
+    "_db": "dB",
+    "_dbi": "dBi",
+    "_dbsm": "dBsm",
+    "_rpm": "rpm",
+}
+
+
+def units_of(name: str) -> dict[str, str]:
+    """The `units` attribute that the end of a name implies, if any."""
+    return next(({"units": unit} for end, unit in _UNITS.items() if f"_{name}".endswith(end)), {})
 
 
 def nearest(name: object, names: Iterable[str]) -> str | None:

@@ -8,26 +8,7 @@ import numpy as np
 import xarray as xr
 
 from wtlib import _checks
-
-_UNITS = {
-    "_v_m": "V/m",
-    "_m_s": "m/s",
-    "_deg": "degree",
-    "_hz": "Hz",
-    "_m2": "m2",
-    "_m": "m",
-    "_s": "s",
-    "_w": "W",
-    "_db": "dB",
-    "_dbi": "dBi",
-    "_dbsm": "dBsm",
-    "_rpm": "rpm",
-}
-
-
-def units_of(name: str) -> dict[str, str]:
-    """The `units` attribute that the end of a name implies, if any."""
-    return next(({"units": unit} for end, unit in _UNITS.items() if f"_{name}".endswith(end)), {})
+from wtlib._names import units_of
 
 
 class Stack:

@@ -51,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     batch.add_argument("notebook", metavar="NOTEBOOK", help=_NOTEBOOK)
     batch.add_argument("cases", metavar="CASES.csv", help="a column for each parameter to set; CSV or .xlsx")
     batch.add_argument(
-        "--output-dir", metavar="DIR", help="where the results go (default: outputs/batches/CASES)"
+        "--output-dir", metavar="DIR", help="where the results go (default: outputs/batches/NOTEBOOK-CASES)"
     )
     batch.add_argument("--jobs", type=_positive, metavar="N", help="cases at a time (default: one a core)")
     batch.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")

@@ -15,9 +15,9 @@ import numpy as np
 import xarray as xr
 
 from wtlib import _checks, _pools
-from wtlib._names import suggest
+from wtlib._names import suggest, units_of
 from wtlib._progress import progress
-from wtlib._stacking import Stack, units_of
+from wtlib._stacking import Stack
 from wtlib.scene.inputs import check_case, describe
 from wtlib.scene.radar import Look, Radar
 from wtlib.scene.rotor import Rotor

@@ -48,7 +48,8 @@ def batch(
     if remote:
         for files in {case.files for case in cases}:
             check_parcel_size(files)
-    folder = output_folder(f"outputs/batches/{Path(table).stem}" if output_dir is None else output_dir)
+    usual = f"outputs/batches/{notebook.name}-{Path(table).stem}"
+    folder = output_folder(usual if output_dir is None else output_dir)
     root, summary = folder / "cases", folder / "summary.csv"
     if summary.resolve() == Path(table).resolve():
         raise ValueError(f"{table} would be overwritten by the summary; rename it, or change --output-dir")

@@ -12,12 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import wtlib
-from wtlib import _checks
 from wtlib._names import nearest, suggest
 from wtlib.readers.table import Column, Table, key, read_table, split_unit
 from wtlib.readers.table_cells import readings, unit_named
 from wtlib.runner import inputs
-from wtlib.runner.parameters import convert
+from wtlib.runner.parameters import convert, rule_settings
 from wtlib.runner.workbook import Notebook
 
 MAX_CASES = 100_000
@@ -47,6 +46,10 @@ def _meaning(heading: str, names: list[str]) -> str | None:
     return _NAME if key(heading) in _NAME_HEADINGS else None
 
 
+def _only_counts(column: Column) -> bool:
+    return any(all(cell == str(n) for n, cell in enumerate(column.cells, start)) for start in (0, 1))
+
+
 def _columns(path: str, notebook: Notebook) -> tuple[Table, dict[str, Column]]:
     names = [name for name in notebook.defaults if name != "output_dir"]
     wanted = f"parameters of {notebook.name} ({', '.join(names)})"
@@ -59,6 +62,8 @@ def _columns(path: str, notebook: Notebook) -> tuple[Table, dict[str, Column]]:
     columns: dict[str, Column] = {}
     for column in table.columns:
         if not column.heading:
+            if column is table.columns[0] and _only_counts(column):  # as pandas and R write it
+                continue
             table.refuse("a column has values but no heading; name it or remove it")
         if key(column.heading) == "outputdir":
             table.refuse("each case gets a folder of its own; use --output-dir", column=column)
@@ -78,8 +83,7 @@ def _value(table: Table, column: Column, index: int, name: str, default: Any) ->
     cell: Any = str(column.cells[index])
     is_numeric = type(default) in (int, float) or (default is None and not inputs.named_file(cell))
     if is_numeric and readings(column.cells[index])[0]:
-        largest = getattr(_checks.RULES.get(name), "keywords", {}).get("high", math.inf)
-        cell = table.number(column, index, largest=largest)
+        cell = table.number(column, index, largest=rule_settings(name).get("high", math.inf))
         cell = int(cell) if cell.is_integer() and abs(cell) < 2**53 else cell
     try:
         return convert(name, cell, default)

@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from wtlib import _checks
-from wtlib._names import suggest
+from wtlib._names import suggest, units_of
 from wtlib.readers.text import read_text
 
 Typed = str | list[str] | None
@@ -51,7 +51,7 @@ def _scalar(name: str, value: Any, default: Any) -> Any:
         return _checks.refuse(name, value, "true or false") if flag is None else flag
     if isinstance(default, int):
         return _checks.integer(name, as_number(value), low=-(2**53), high=2**53)
-    if isinstance(default, float):
+    if isinstance(default, float) or (default is None and units_of(name)):
         return _checks.number(name, as_number(value))
     if isinstance(default, str):
         return value if isinstance(value, str) else _checks.refuse(name, value, "text")
@@ -62,6 +62,11 @@ def _scalar(name: str, value: Any, default: Any) -> Any:
     if not isinstance(number := as_number(value), str):
         return number if isinstance(number, int) else _checks.number(name, number)
     return {"true": True, "false": False}.get(value.lower(), value)
+
+
+def rule_settings(name: str) -> dict[str, Any]:
+    """The bounds or the options of a name's rule, if it has one."""
+    return getattr(_checks.RULES.get(name), "keywords", {})
 
 
 def convert(name: str, value: Any, default: Any) -> Any:
@@ -79,7 +84,8 @@ def convert(name: str, value: Any, default: Any) -> Any:
         value = value if isinstance(default, str) else as_number(value)
         if value == default:  # a default may lie outside the rule, to mean "not given"
             return default
-        return _checks.check(name, value)
+        options = {option.lower(): option for option in rule_settings(name).get("options", ())}
+        return _checks.check(name, options.get(str(value).lower(), value))
     return _scalar(name, value, default)
 
 
@@ -100,7 +106,7 @@ def _typed(node: yaml.Node, place: str) -> Typed:
 
 def read_file(path: str) -> dict[str, Typed]:
     """The `name: value` pairs of a YAML or JSON file, as typed: YAML's own guess would make 2.7e9 text."""
-    text = read_text(path, limit_bytes=1_000_000).replace("\t", " ")
+    text = read_text(path, limit_bytes=1_000_000).replace("\t", " ").replace("\xa0", " ")
     try:
         root = yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:

@@ -21,6 +21,7 @@ class Record(TypedDict):
     """Written after a case's other files, so a case without one was cut short."""
 
     format_version: int
+    notebook: str
     case: str
     error: str
     warnings: list[str]
@@ -70,6 +71,7 @@ def keep(folder: Path, case: Case, notebook: Notebook, outcome: Outcome) -> Reco
     files = outcome.files | ({f"{notebook.name}.ipynb": outcome.notebook} if outcome.notebook else {})
     record = Record(
         format_version=1,
+        notebook=notebook.name,
         case=case.name,
         error=outcome.error,
         warnings=list(outcome.warnings),
@@ -85,9 +87,10 @@ def keep(folder: Path, case: Case, notebook: Notebook, outcome: Outcome) -> Reco
 def drop_superseded(root: Path, cases: Sequence[Case], records: Mapping[str, Record]) -> None:
     """Remove the earlier result of each case that has changed and has since succeeded."""
     current = {case.folder for case in cases}
-    done = {record["case"] for record in records.values() if not record["error"]}
+    done = {(record["notebook"], record["case"]) for record in records.values() if not record["error"]}
     for folder in list(root.glob("*")):
-        if folder.name not in current and (record := _read(folder)) and record["case"] in done:
+        record = None if folder.name in current else _read(folder)
+        if record and (record["notebook"], record["case"]) in done:
             shutil.rmtree(folder, ignore_errors=True)
 
 
