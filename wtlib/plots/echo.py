@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
@@ -16,7 +17,9 @@ from wtlib._types import FloatArray
 
 ROTATION_LABEL = "rotation Θ, °"
 DOPPLER_LABEL = "Doppler, Hz"
+STILL_HZ = 25.0  # how far a Doppler axis reaches when nothing moves
 COLOURS = colormaps["viridis"].with_extremes(bad="0.85")
+_MOST_CELLS = 2048  # kept along each side of a map
 _LABELS = {"rotation_deg": ROTATION_LABEL, "time_s": "time, s", "range_m": "range, m"}
 _LEVELS = {"V/m": "|E|, dB(V/m)", "m2": "σ, dBsm", "m": "σ, dBsm", "W": "power, dBW", "1": "ratio, dB"}
 
@@ -34,12 +37,31 @@ def power_of(result: xr.DataArray) -> FloatArray:
     return np.abs(result.values) ** 2 if is_field else result.values
 
 
-def _pooled(values: FloatArray, cells: int, axis: int) -> FloatArray:
+def pooled(values: FloatArray, cells: int, axis: int) -> FloatArray:
     """The largest value in each of at most `cells` runs along an axis."""
     count = values.shape[axis]
     if count <= cells:
         return values
     return np.fmax.reduceat(values, np.arange(cells) * count // cells, axis=axis)
+
+
+class PeakImage(AxesImage):
+    """A map whose every pixel shows the largest of the cells under it, at whatever size it is drawn."""
+
+    def __init__(self, ax: Axes) -> None:
+        super().__init__(ax, cmap=COLOURS, interpolation="nearest", origin="lower")
+        self.set_data([[0]])
+        ax.add_image(self)
+        self.set_clip_path(ax.patch)
+
+    def draw(self, renderer: RendererBase) -> None:
+        cells = np.ma.asarray(self.get_array()).filled(np.nan)
+        columns, rows = (max(int(abs(pixels)) - 1, 1) for pixels in self.get_window_extent().size)
+        self.set_data(pooled(pooled(cells, rows, 0), columns, 1))
+        try:
+            super().draw(renderer)
+        finally:
+            self.set_data(cells)
 
 
 def _ends(centres: FloatArray, lone_width: float, name: str) -> tuple[float, float]:
@@ -50,13 +72,13 @@ def _ends(centres: FloatArray, lone_width: float, name: str) -> tuple[float, flo
     return centres[0] - step / 2, centres[-1] + step / 2
 
 
-def _strips_on_grid(strips: xr.DataArray, rows: int) -> xr.DataArray:
+def _strips_on_grid(strips: xr.DataArray) -> xr.DataArray:
     """The power of the strongest strip at each angle and Doppler, with no sum over strips."""
     strips = strips.transpose("rotation_deg", ...)
     angles = strips.sizes["rotation_deg"]
     doppler_hz = strips.doppler_hz.variable.set_dims(dict(strips.sizes)).values.reshape(angles, -1)
-    last = max(min(strips.sizes.get("span_m", 1) - 1, (rows - 1) // 2), 1)  # no row between two strips
-    step_hz = (np.abs(doppler_hz).max() or last) / last
+    last = max(min(strips.sizes.get("span_m", 1) - 1, _MOST_CELLS // 8), 1)  # no row between two strips
+    step_hz = (np.abs(doppler_hz).max() or STILL_HZ) / last
     grid = np.zeros((angles, 2 * last + 1))
     cell = np.arange(angles)[:, None], np.rint(doppler_hz / step_hz).astype(int) + last
     np.fmax.at(grid, cell, power_of(strips).reshape(angles, -1))
@@ -69,12 +91,12 @@ def _strips_on_grid(strips: xr.DataArray, rows: int) -> xr.DataArray:
     )
 
 
-def map_pixels(result: xr.DataArray, columns: int, rows: int) -> tuple[FloatArray, tuple[float, ...], str]:
+def map_cells(result: xr.DataArray) -> tuple[FloatArray, tuple[float, float, float, float], str]:
     """Levels in dB over (Doppler, the other dimension), their extent, and that dimension's name."""
     if not isinstance(result, xr.DataArray) or "doppler_hz" not in result.coords or not result.size:
         _checks.refuse("result", getattr(result, "name", result), "a result with a doppler_hz coordinate")
     if "doppler_hz" not in result.dims and "rotation_deg" in result.dims:
-        result = _strips_on_grid(result, rows)
+        result = _strips_on_grid(result)
     if result.ndim != 2 or "doppler_hz" not in result.dims:
         _checks.refuse("result", result.dims, "over doppler_hz and one other dimension")
     across = next(str(name) for name in result.dims if name != "doppler_hz")
@@ -86,7 +108,7 @@ def map_pixels(result: xr.DataArray, columns: int, rows: int) -> tuple[FloatArra
         *_ends(result[across].values, 1, across),
         *_ends(result.doppler_hz.values, result.attrs.get("bin_hz", 1), "doppler_hz"),
     )
-    return db(_pooled(_pooled(power, rows, 0), columns, 1)), extent, across
+    return db(pooled(pooled(power, _MOST_CELLS, 0), _MOST_CELLS, 1)), extent, across
 
 
 def doppler_map(
@@ -104,23 +126,17 @@ def doppler_map(
     The colours span `range_db` below `top_db`, which is by default the peak rounded up to 5 dB.
     """
     range_db = _checks.number("range_db", range_db, above=0)
-    # Fewer cells than pixels, with room for the colour bar and labels, so that every cell is seen.
-    columns, rows = (max(int(0.7 * pixels), 3) for pixels in ax.bbox.size)
-    level_db, extent, across = map_pixels(result, columns, rows)
+    level_db, extent, across = map_cells(result)
     if top_db is None:
         top_db = 5 * math.ceil(np.nanmax(level_db, initial=-300) / 5)
-    image = ax.imshow(
-        level_db,
-        extent=(extent[0], extent[1], extent[2], extent[3]),
-        origin="lower",
-        aspect="auto",
-        interpolation="nearest",
-        cmap=COLOURS,
-        vmin=top_db - range_db,
-        vmax=top_db,
-    )
+    image = PeakImage(ax)
+    image.set(data=level_db, extent=extent, clim=(top_db - range_db, top_db))
     label_across(ax, across, extent[1] - extent[0])
     ax.set_ylabel(DOPPLER_LABEL)
+    if len(level_db) == 1:  # a lone bin is a band, not the whole picture
+        width_hz = extent[3] - extent[2]
+        ax.set_ylim(extent[2] - 4 * width_hz, extent[3] + 4 * width_hz)
+        ax.set_facecolor(COLOURS(0.0))
     if colorbar:
         units = result.attrs.get("units", "")
         default = "σ/σ₀, dB" if result.name == "detectability" else _LEVELS.get(units, "level, dB")
@@ -155,7 +171,8 @@ def rcs_curve(
         _checks.refuse("sigma", getattr(sigma, "dims", sigma), "a result over one dimension")
     across = str(sigma.dims[0])
     x, power = envelope(sigma[across].values, power_of(sigma), 2000)
-    (line,) = ax.plot(x, db(power), label=label, **{"linewidth": 0.8} | normalize_kwargs(style, Line2D))
+    style = {"linewidth": 0.8} | normalize_kwargs(style, Line2D)
+    (line,) = ax.plot(x, db(power), label=label, **style)
     top_db = ax.dataLim.y1
     if math.isfinite(top_db):
         ax.set_ylim(max(ax.dataLim.y0 - 3, top_db - range_db), top_db + 5)

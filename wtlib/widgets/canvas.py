@@ -9,12 +9,17 @@ from PIL import Image
 
 
 class Canvas:
-    """With `clear` false the figure keeps its artists, and only the animated ones are painted again."""
+    """With `clear` false the figure keeps its artists, and only the animated ones are painted each time.
+
+    The rest is a stored picture, which is renewed when the limits of any axes change.
+    """
 
     def __init__(self, figsize: tuple[float, float], clear: bool) -> None:
-        self.figure = Figure(figsize=figsize, dpi=100, layout="constrained" if clear else "none")
+        self.figure = Figure(figsize=figsize, dpi=100)
+        self.figure.set_layout_engine("constrained" if clear else "none")
         self._agg, self._clear = FigureCanvasAgg(self.figure), clear
         self._background: Any = None
+        self._limits: object = None
 
     def prepare(self) -> Figure:
         if self._clear:
@@ -27,9 +32,10 @@ class Canvas:
         if self._clear:
             self._agg.draw()
             return
-        if self._background is None:
+        limits = [axes.viewLim.bounds for axes in self.figure.axes]
+        if limits != self._limits:
             self._agg.draw()
-            self._background = self._agg.copy_from_bbox(self.figure.bbox)
+            self._background, self._limits = self._agg.copy_from_bbox(self.figure.bbox), limits
         self._agg.restore_region(self._background)
         for axes in self.figure.axes:
             for artist in sorted(axes.get_children(), key=lambda artist: artist.get_zorder()):

@@ -94,6 +94,7 @@ class SliderControl:
         return f"{self.value / self.spec.unit:g}"
 
     def set(self, value: float, *, move_handle: bool = True) -> None:
+        _checks.number(self.label, value)
         whole = isinstance(self.spec.value, Integral) and float(value).is_integer()
         self.value = int(value) if whole else value
         self._follow(move_handle)

@@ -36,7 +36,7 @@ _STYLE = """<style>
 .wtlib-controls input::-webkit-inner-spin-button { display: none; }
 .wtlib-controls .widget-play { flex: none; width: auto; }
 .wtlib-controls .widget-play button { width: 28px; padding: 0; }
-.wtlib-live .widget-image { align-self: flex-start; max-width: 100%; height: auto; }
+.wtlib-live .widget-image { align-self: flex-start; margin: 2px 0; max-width: 100%; height: auto; }
 .wtlib-live .widget-html-content { line-height: 1.5; }
 .wtlib-readout .wtlib-item { display: inline-block; margin-right: 1.5em; white-space: pre-wrap; }
 .wtlib-readout b { user-select: all; }
@@ -89,7 +89,11 @@ class Panel:
         return {name: control.value for name, control in self.controls.items()}
 
     def set(self, **values: Any) -> None:
-        """Move several controls, and draw once."""
+        """Move several controls from code, and draw once. An impossible setting raises its error."""
+        self._move(values)
+        self._render()
+
+    def _move(self, values: Mapping[str, Any]) -> None:
         self._check_names(values)
         self._setting = True
         try:
@@ -97,7 +101,6 @@ class Panel:
                 self.controls[name].set(value)
         finally:
             self._setting = False
-        self._redraw()
 
     def _check_names(self, values: Mapping[str, Any]) -> None:
         for name in values:
@@ -108,7 +111,8 @@ class Panel:
 
     def _case_chosen(self, change: Any) -> None:
         if change.new in self._presets and not self._matches(change.new):
-            self.set(**self._presets[change.new])
+            self._move(self._presets[change.new])
+            self._changed()
 
     def _changed(self) -> None:
         """Ask for one picture of whatever the values are by then, however many changes come first."""

@@ -1,0 +1,90 @@
+"""The explorer's picture. Its axes are built once, and each redraw changes only what they hold."""
+
+import math
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.ticker import LinearLocator, MultipleLocator
+
+from wtlib._types import FloatArray
+from wtlib.plots.echo import COLOURS, DOPPLER_LABEL, ROTATION_LABEL, PeakImage, db, envelope, map_cells
+from wtlib.plots.geometry import draw_rotor
+from wtlib.scene.radar import Look
+from wtlib.scene.rotor import Rotor
+
+__all__ = ["draw"]
+
+_MARK = "#d55e00"
+
+
+def _build(figure: Figure) -> None:
+    """Whatever is animated here is painted anew each time, over a stored picture of the rest."""
+    figure.set_layout_engine("none")
+    figure.add_axes((0, 0.02, 0.29, 0.96))
+    bins, curve = figure.add_axes((0.37, 0.5, 0.55, 0.44)), figure.add_axes((0.37, 0.115, 0.55, 0.31))
+    bar = figure.add_axes((0.928, 0.5, 0.012, 0.44))
+    image = PeakImage(bins)
+    figure.colorbar(image, cax=bar, ticks=MultipleLocator(20))
+    bins.yaxis.set_major_locator(LinearLocator(5))
+    curve.yaxis.set_major_locator(MultipleLocator(20))
+    bins.set(ylabel=DOPPLER_LABEL, facecolor=COLOURS(0.0))
+    curve.set(xlabel=ROTATION_LABEL, ylabel="σ, dBsm")
+    bar.set_ylabel("σ, dBsm")
+    bins.tick_params(labelbottom=False)
+    curve.set_title("RCS of the whole rotor, corrected model", loc="left", fontsize=10, y=1, pad=4)
+    curve.grid(axis="y", alpha=0.3)
+    (line,) = curve.plot([], [], linewidth=1)
+    title = bins.text(0, 1.035, "", transform=bins.transAxes, fontsize=10)
+    marks = [
+        bins.axvline(0, color=_MARK, linewidth=1),
+        curve.axvline(0, color=_MARK, lw=5, alpha=0.45, zorder=1.9),
+    ]
+    for ax in (bins, curve):
+        ax.set(xlim=(0, 360), xticks=range(0, 361, 60))
+        ax.yaxis.set_label_coords(-0.095, 0.5)
+    bar.yaxis.set_label_coords(4.7, 0.5)
+    for ax in (bins, curve, bar):
+        ax.tick_params(labelsize=9)
+    for artist in (image, line, title, *marks):
+        artist.set_animated(True)
+
+
+def _round_up(value: float) -> float:
+    """The next of 1, 1.6, 3 and 5 times a power of ten, so that an axis seldom changes."""
+    decade = 10.0 ** math.floor(math.log10(value))
+    return next(step * decade for step in (1, 1.6, 3, 5, 10, 16) if step * decade >= value)
+
+
+def draw(
+    figure: Figure, rotor: Rotor, look: Look, rotation_deg: float, per_bin: xr.DataArray, sigma_m2: FloatArray
+) -> None:
+    """The turbine, σ per bin and σ over a turn. Both cover one blade's share of it, in even steps."""
+    if not figure.axes:
+        _build(figure)
+    turbine, bins, curve, _ = figure.axes
+
+    for artist in (*turbine.lines, *turbine.texts, *turbine.patches):
+        artist.remove()
+    draw_rotor(turbine, rotor, look, rotation_deg)
+    for artist in (*turbine.lines, *turbine.texts, *turbine.patches):
+        artist.set_animated(True)
+
+    level_db, (_, _, low_hz, high_hz), _ = map_cells(per_bin)
+    reach_hz = _round_up(max(high_hz, 2.5 * per_bin.bin_hz))
+    top_db = 10 * math.ceil(level_db.max() / 10)
+    image = bins.images[0]
+    image.set(data=np.tile(level_db, rotor.blades), extent=(0, 360, low_hz, high_hz))
+    if image.get_clim() != (top_db - 60, top_db):  # each change rebuilds the colour bar
+        image.set_clim(top_db - 60, top_db)
+    bins.set_ylim(-reach_hz, reach_hz)
+    bins.texts[0].set_text(f"RCS in each {per_bin.bin_hz:.3g} Hz Doppler bin, {per_bin.model} model")
+
+    share_deg = np.linspace(0, 360 / rotor.blades, len(sigma_m2), endpoint=False)
+    share_deg, area_m2 = envelope(share_deg, sigma_m2, int(curve.bbox.width / rotor.blades))
+    angle_deg = np.add.outer(rotor.blade_offsets_deg, share_deg).ravel()
+    curve.lines[0].set_data(angle_deg, np.tile(db(area_m2), rotor.blades))
+    top_db = 20 * math.ceil((db(area_m2.max()) + 2) / 20)
+    curve.set_ylim(top_db - 80, top_db)
+    for ax in (bins, curve):
+        ax.lines[-1].set_xdata([rotation_deg % 360] * 2)
