@@ -22,6 +22,7 @@ _HOMES = {
     "facets.mesh": ["rotor_mesh"],
     "facets.integral": ["mesh_amplitude"],
     "readers.turbine": ["load_turbine", "example_turbine"],
+    "readers.references": ["AssumptionWarning"],
     "readers.blade": ["load_blade"],
     "readers.layout": ["load_layout"],
     "signal": ["iq", "spectrogram"],

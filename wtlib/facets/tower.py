@@ -14,14 +14,23 @@ from wtlib.scene.turbine import Tower, Turbine
 _UPRIGHT = [1, 2, 0]  # the tower's own x, y and z are the turbine's y, z and x
 
 
+def tower_triangles(
+    tower: Tower, hub_height_m: float, overhang_m: float, wavelength_m: float, refine: float = 1
+) -> FloatArray:
+    """The wall above the ground, in the turbine's axes."""
+    height_m, radius_m = np.array(tower.height_m), np.array(tower.radius_m)
+    radius_m[height_m < 0] = np.interp(0, height_m, radius_m)
+    triangles_m = revolve(np.maximum(height_m, 0), radius_m, wavelength_m, refine)
+    return triangles_m[..., np.argsort(_UPRIGHT)] + np.array([0, -hub_height_m, overhang_m])
+
+
 @lru_cache(maxsize=2)
 def _sections(
     tower: Tower, hub_height_m: float, overhang_m: float, wavelength_m: float, refine: float, facet_m: float
 ) -> tuple[Section, ...]:
-    height_m, radius_m = np.array(tower.height_m), np.array(tower.radius_m)
-    radius_m[height_m < 0] = np.interp(0, height_m, radius_m)
-    triangles_m = revolve(np.maximum(height_m, 0), radius_m, wavelength_m, refine)
-    return split(triangles_m + np.array([-hub_height_m, overhang_m, 0]), facet_m)
+    return split(
+        tower_triangles(tower, hub_height_m, overhang_m, wavelength_m, refine)[..., _UPRIGHT], facet_m
+    )
 
 
 def tower_pieces(

@@ -42,9 +42,9 @@ def lit_half_integral(x: ArrayLike) -> ComplexArray:
     return result
 
 
-def _along(q: FloatArray, length_m: float, k_rad_m: float) -> ComplexArray:
-    """−jk/√π times the integral along the axis, about its middle; q is the cosine from it to the radar."""
-    return -1j * k_rad_m * length_m / math.sqrt(math.pi) * np.sinc(k_rad_m * length_m / np.pi * q)
+def _along(q: FloatArray, length_m: float, k_rad_m: float) -> FloatArray:
+    """k/√π times the integral along the axis, about its middle; q is the cosine from it to the radar."""
+    return k_rad_m * length_m / math.sqrt(math.pi) * np.sinc(k_rad_m * length_m / np.pi * q)
 
 
 def plane_wave(
@@ -52,7 +52,9 @@ def plane_wave(
 ) -> ComplexArray:
     """Amplitude over (q, ζ) of equal lengths of cylinder centred at distances ζ from the apex."""
     k_rad_m, s = radar.wavenumber_rad_m, np.sqrt(np.maximum(1 - q**2, 0))
-    centred = _along(q, length_m, k_rad_m) * (radius_m * s) * lit_half_integral(2 * k_rad_m * radius_m * s)
+    centred = (
+        -1j * (_along(q, length_m, k_rad_m) * radius_m * s) * lit_half_integral(2 * k_rad_m * radius_m * s)
+    )
     return centred[:, None] * np.exp(2j * k_rad_m * np.outer(q, zeta_m))
 
 
@@ -79,4 +81,4 @@ def spherical_wave(
         phase = 2 * k_rad_m * (shrink_m2 / (range_m + wall_m) - bulge_m) - x
         around_m = radius_m * local_s * (range_m / wall_m) ** 2 * lit_half_integral(x)
         total += _along(local_q, piece_m, k_rad_m) * around_m * np.exp(1j * phase)
-    return total
+    return np.multiply(total, -1j, out=total)

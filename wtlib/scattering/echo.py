@@ -20,7 +20,7 @@ from wtlib.scene.radar import Look, Radar
 from wtlib.scene.rotor import Rotor, along_blade
 from wtlib.scene.turbine import Turbine
 
-_BLOCK = 16_384  # values computed at a time, so that temporaries stay in the processor's cache
+_BLOCK = 6_000  # values computed at a time, so that temporaries stay in the processor's cache
 
 
 def has_closed_form(rotor: Rotor) -> bool:

@@ -1,0 +1,101 @@
+"""A faceted turbine with its lit side, and the effect of one change to it."""
+
+from dataclasses import replace
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+
+from wtlib import _checks
+from wtlib._types import FloatArray
+from wtlib.facets.mesh import blade_triangles, cut
+from wtlib.facets.tower import tower_triangles
+from wtlib.plots._sketch import AMBER, BLUE, GREY, ORIGIN, PALE, RED, Sketch, X, Y, Z, circle
+from wtlib.plots.echo import doppler_map, rcs_curve
+from wtlib.scene.radar import Look
+from wtlib.scene.rotor import Rotor, blade_axes
+from wtlib.scene.turbine import Turbine
+
+__all__ = ["change", "cross_section", "lit_side"]
+
+_DARK = "#39465e"
+
+
+def _normals(triangles_m: FloatArray) -> FloatArray:
+    normal = np.cross(triangles_m[:, 1] - triangles_m[:, 0], triangles_m[:, 2] - triangles_m[:, 0])
+    return normal / np.maximum(np.linalg.norm(normal, axis=1, keepdims=True), 1e-300)
+
+
+def _colours(normals: FloatArray, direction: FloatArray) -> FloatArray:
+    """Amber where lit, brighter the more squarely; dark blue in shadow."""
+    facing = (normals @ direction)[:, None]
+    return np.where(facing > 0, np.array(to_rgb(AMBER)) * (0.75 + 0.35 * facing), to_rgb(_DARK))
+
+
+def _placed(rotor: Rotor, wavelength_m: float, rotation_deg: FloatArray) -> FloatArray:
+    points_m = blade_triangles(rotor.blade, wavelength_m, 1).reshape(-1, 3) + rotor.hub_radius_m * X
+    return (points_m @ blade_axes(rotor, rotation_deg).swapaxes(1, 2)).reshape(-1, 3, 3)
+
+
+def lit_side(ax: Axes, turbine: Turbine, look: Look, rotation_deg: float) -> None:
+    """The turbine in 3-D from upwind, amber where it faces the radar."""
+    rotor, reach_m = turbine.rotor, 1.15 * turbine.rotor.tip_radius_m
+    coarse_m = rotor.blade.length_m / 25  # the mesh for so long a wave is enough for the eye
+    angles_deg = _checks.number("rotation_deg", rotation_deg) % 360 + rotor.blade_offsets_deg
+    parts = [_placed(rotor, coarse_m, angles_deg)]
+    if turbine.tower:
+        parts.append(tower_triangles(turbine.tower, turbine.hub_height_m, turbine.overhang_m, coarse_m))
+    triangles_m = np.concatenate(parts)
+    limits = -reach_m, reach_m, -max(turbine.hub_height_m + 0.1 * reach_m, reach_m), reach_m
+    pen = Sketch(ax, limits, swing_deg=150, raise_deg=12)
+    foot = turbine.overhang_m * Z - turbine.hub_height_m * Y
+    pen.fill(foot + 0.3 * reach_m * circle(X, Z, np.arange(0, 360, 5)), PALE, zorder=0)
+    seen_m = triangles_m[_normals(triangles_m) @ pen.eye > 0]
+    seen_m = seen_m[np.argsort(seen_m.mean(axis=1) @ pen.eye)]
+    colours = _colours(_normals(seen_m), look.direction)
+    ax.add_collection(PolyCollection(list(pen.project(seen_m)), color=colours, linewidth=0.3))
+    pen.arrow([ORIGIN, 0.75 * reach_m * look.direction], "to radar", RED, gap=0.22 * reach_m)
+
+
+def cross_section(ax: Axes, rotor: Rotor, look: Look, rotation_deg: float, share: float = 0.3) -> None:
+    """The first blade's outline at a share of its span, with the part that faces the radar."""
+    span_m = share * rotor.blade.length_m
+    flat = replace(rotor, hub_radius_m=0, cone_deg=0, tilt_deg=0)
+    triangles_m = cut(_placed(flat, rotor.blade.length_m / 100, np.zeros(1)), 0, np.array([span_m]))
+    on_plane = np.abs(triangles_m[..., 0] - span_m) < 1e-9
+    edged = on_plane.sum(axis=1) == 2
+    edges_m = triangles_m[edged][on_plane[edged]].reshape(-1, 2, 3)
+    direction = look.direction @ blade_axes(replace(rotor, pitch_deg=0), rotation_deg)
+    colours = _colours(_normals(triangles_m[edged]), direction)
+    ax.add_collection(LineCollection(list(edges_m[..., 1:]), colors=colours, linewidth=3, capstyle="round"))
+    size_m = 1.15 * np.abs(edges_m[..., 1:]).max()
+    arrow = {"arrowstyle": "->", "color": RED}
+    ax.annotate("", 0.9 * size_m * direction[1:], (0, 0), arrowprops=arrow)
+    ax.set(xlim=(-size_m, size_m), ylim=(-size_m, size_m), aspect=1, title=f"section at {span_m:.0f} m")
+    ax.set(xlabel="direction of travel, m", ylabel="downwind, m")
+
+
+def change(
+    before: xr.DataArray, after: xr.DataArray, bins_m2: xr.DataArray, names: tuple[str, str]
+) -> Figure:
+    """σ before and after a change around the two flashes, and σ per Doppler bin after it."""
+    figure = Figure(figsize=(11, 3.3), dpi=90, layout="constrained")
+    *flashes, whole = figure.subplots(1, 3, width_ratios=[1, 1, 1.7])
+    for ax, offset_deg, title in zip(flashes, (90, 270), ("receding", "approaching"), strict=True):
+        centre_deg = (after.phi_deg + offset_deg) % 360
+        for sigma, name, colour in zip((before, after), names, (GREY, BLUE), strict=True):
+            near_deg = (sigma.rotation_deg - centre_deg + 180) % 360 - 180
+            near = sigma.assign_coords(rotation_deg=centre_deg + near_deg)[abs(near_deg).values < 8]
+            rcs_curve(ax, near.sortby("rotation_deg"), name, color=colour, alpha=0.85)
+        ax.set(ylim=(-10, 60), title=f"first blade {title}")
+    flashes[1].set_ylabel("")
+    for text in figure.legend(
+        *flashes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2
+    ).texts:
+        text.set_parse_math(False)
+    doppler_map(whole, bins_m2.assign_attrs(units="m2"), top_db=30, range_db=60)
+    whole.set_title(f"{names[1]}: σ per Doppler bin", parse_math=False)
+    return figure
