@@ -81,9 +81,10 @@ def test_zipped_stl(tmp_path, monkeypatch):
         archive.writestr("other.stl", BINARY)
     with pytest.raises(ValueError, match=r"must hold one \.stl file"):
         wt.load_blade(path)
-    path.write_bytes(whole[:-100])
-    with pytest.raises(ValueError, match="damaged or cut short"):
-        wt.load_blade(path)
+    for broken in (whole[:-100], whole[:200] + whole[300:]):
+        path.write_bytes(broken)
+        with pytest.raises(ValueError, match=r"blade\.stl\.zip: .*damaged or cut short"):
+            wt.load_blade(path)
 
 
 @pytest.mark.parametrize(

@@ -112,6 +112,7 @@ def test_a_stated_speed_needs_no_controller(tmp_path):
         (BLADE, "BlChord", "Width", "line 3: .*no column BlChord"),
         (BLADE, "1.6", "NaN", "line 6: row 2 .*got 'NaN'"),
         (BLADE, "1.6  2", "1.6", "line 6: row 2 .*only 6"),
+        (AERO, "2.8", "1e308", "line 12: .*too large"),
         (BLADE, "1.6", "-1.6", "line 6: BlChord cannot be negative"),
         (BLADE, "1.6  2", "1.6  4", "line 6: BlAFID must be .* 3; got 4"),
         (BLADE, "20.0", "10.0", "line 7: BlSpn must rise"),

@@ -100,6 +100,7 @@ def test_rated_speed(load, text, change, rpm):
     ("change", "message"),
     [
         (("control:", "other:"), "34.7 rpm is assumed.*rpm="),
+        (("control:", airfoils_yaml().replace("0.5,", "0.49,") + "control:"), "another airfoil is named"),
         (("  tower:", "  mast:"), "has no tower"),
         (("uptilt:", "lean:"), r"uptilt \(0\)"),
         (("  number_of_blades: 2\n", ""), r"number_of_blades \(3\)"),
@@ -110,7 +111,7 @@ def test_rated_speed(load, text, change, rpm):
 def test_what_is_assumed_is_said_at_the_callers_line(load, change, message):
     with pytest.warns(AssumptionWarning, match=message) as caught:
         load(WINDIO_2, change)
-    assert [warning.filename for warning in caught] == [__file__]
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 @pytest.mark.parametrize(
@@ -122,6 +123,7 @@ def test_what_is_assumed_is_said_at_the_callers_line(load, change, message):
         ("2.0, 1.6, 0.8", "2.0, .nan, 0.8", "line 12, .*finite number"),
         ("2.0, 1.6, 0.8", "2.0, -1.6, 0.8", "line 12, .*negative; got -1.6"),
         ("2.0, 1.6, 0.8", "2000, 1600, 800", r"line 8, .*chord_m\[0\] must be from 0 to 100"),
+        ("2.0, 1.6, 0.8", "2.0, 1e308, 0.8", "line 12, .*too large"),
         ("[2.0, 1.6, 0.8]", "2.0", "line 12, .*expected a list"),
         ("chord: {grid: [0.0, 0.5, 1.0]", "chord: {grid: [0.0, 1.0, 0.5]", "line 12, .*must rise"),
         ("chord: {grid: [0.0, 0.5, 1.0]", "chord: {grid: [0.0, 0.2, 0.4]", "line 12, .*from 0 to 1"),
@@ -155,6 +157,13 @@ def test_a_file_cut_short_anywhere_before_its_last_block_is_refused(load, text):
     for end in range(1, text.rindex("]"), 37):
         with pytest.raises(ValueError, match=r"little\.yaml, line \d+"):
             load(text[:end])
+
+
+def test_a_file_cut_short_between_the_shapes_and_the_speed(load):
+    text = WINDIO_2[: WINDIO_2.index("control:")] + "materials:\n  - name: ste"
+    with pytest.raises(ValueError, match=r"little\.yaml, line \d+, materials: .*cut short.*rpm="):
+        load(text)
+    assert_is_the_little_turbine(load(text, rpm=30))
 
 
 def test_tags_run_no_code(load, tmp_path):

@@ -21,7 +21,7 @@ MAX_BYTES = 4_000_000
 MAX_DECK_BYTES = 32_000_000
 MAX_LINES = 100_000
 
-_WORD = re.compile(r"""@?\s*(?:"[^"]*"|'[^']*')|[^\s,;]+""")
+_WORD = re.compile(r"""(?:@\s*)?(?:"[^"]*"|'[^']*')|[^\s,;]+""")
 _BARE_EXPONENT = re.compile(r"(?<=[\d.])(?=[+-]\d+$)")  # Fortran leaves the E out of 1.0-100
 _EXPONENT = re.compile(r"[eEdD][+-]\d\d+$")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)")
@@ -152,6 +152,8 @@ class DeckFile:
                 bad = [word for word, value in zip(words, values, strict=True) if not math.isfinite(value)]
                 got = reprlib.repr(bad[0]) if bad else f"only {len(values)}"
                 self.refuse(index, f"row {row + 1} of {label}'s {count} needs {width} numbers; got {got}")
+            if max(map(abs, values)) > 1e12:
+                self.refuse(index, f"{max(values, key=abs):g} is too large for a turbine")
             table[row] = values
         if self._ends_mid_line and first + count == len(self._lines):
             # A last number that has lost its exponent would still read as a number.

@@ -83,7 +83,7 @@ def _warn_of_differences(
     if mirror is not None and main.words(mirror)[0].lower().lstrip(".").startswith("t"):
         warn(main.place(mirror), "MirrorRotor is ignored, and the rotor turns clockwise as seen from upwind")
     first = aero.file_at(aero.index("ADBlFile(1)"))
-    for number in range(2, blades + 1):
+    for number in range(2, min(blades, 3) + 1):
         other = aero.optional_file(f"ADBlFile({number})")
         cone_deg = structure.number("PreCone(1)", "PreCone")
         if structure.number_or(f"PreCone({number})", cone_deg) != cone_deg or (
@@ -109,10 +109,11 @@ def _blade(file: DeckFile, aero: DeckFile, name: str) -> AirfoilBlade:
         if wrong.any():
             file.refuse(first + int(wrong.argmax()), f"{cause}; got {values[wrong][0]:g}")
     names_start = aero.index("NumAFfiles") + 1
-    shapes = {n: _airfoil(aero.file_at(names_start + int(n) - 1)) for n in sorted(set(ids))}
+    polars = [aero.file_at(names_start + int(number) - 1) for number in ids]
+    shapes = {polar: _airfoil(polar) for polar in dict.fromkeys(polars)}
 
     # BlCrvAC and BlSwpAC place each airfoil's reference point, which may lie off its chord line.
-    along, above = np.transpose([shapes[n][0] for n in ids])
+    along, above = np.transpose([shapes[polar][0] for polar in polars])
     with located(file.place(first)):
         return AirfoilBlade(
             span_m=tuple(span_m),
@@ -121,7 +122,7 @@ def _blade(file: DeckFile, aero: DeckFile, name: str) -> AirfoilBlade:
             pitch_axis=tuple(along),
             prebend_m=tuple(above * chord_m * cosdg(twist_deg) - downwind_m + 0.0),
             sweep_m=tuple(above * chord_m * sindg(twist_deg) + sweep_m),
-            airfoils=tuple(shapes[n][1] for n in ids),
+            airfoils=tuple(shapes[polar][1] for polar in polars),
             airfoil_span_m=tuple(span_m),
             name=name,
         )

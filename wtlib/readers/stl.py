@@ -62,6 +62,8 @@ def _unzipped(content: bytes, path: FilePath) -> tuple[bytes, str]:
             # Only these two methods let zipfile stop at a stated size.
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or member.flag_bits & 1:
                 raise ValueError(f"{source}: it has a password or an unusual compression; unpack it first")
+            if member.header_offset < 0:
+                raise zipfile.BadZipFile("its directory points outside it")
             with archive.open(member) as file:
                 return file.read(member.file_size + 1), source
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError, OSError) as error:

@@ -121,6 +121,8 @@ def _curve(node: Node, *, steps: bool = False) -> _Curve:
     grid, values = (node[key].numbers(limit=MAX_STATIONS) for key in ("grid", "values"))
     if len(grid) != len(values):
         node.refuse(f"grid has {len(grid)} numbers and values has {len(values)}; they must match")
+    if np.abs(values).max() > 1e6:
+        node["values"].refuse(f"{np.abs(values).max():g} is too large for a turbine")
     _check_grid(node["grid"], grid)
     if abs(grid[0]) > 0.02 or abs(grid[-1] - 1) > 0.02:
         node["grid"].refuse(f"the grid must run from 0 to 1; got {grid[0]:g} to {grid[-1]:g}")
@@ -201,15 +203,17 @@ def _airfoils(top: Node, shape: Node, is_v1: bool) -> tuple[FloatArray, list]:
         places = np.array([entry["spanwise_position"].number() for entry in entries])
     _check_grid(listing, places)
 
-    library: dict[str, Node] = {}
+    library: dict[str, list[Node]] = {}
     for entry in top["airfoils"].items(limit=10 * MAX_AIRFOILS):
-        library[entry["name"].text()] = entry
+        library.setdefault(entry["name"].text(), []).append(entry)
     outlines = {}
-    for label in labels:
-        if label.text() not in library:
-            label.refuse(f"the airfoil {label.text()!r} is not among the file's {len(library)} airfoils")
-        if label.text() not in outlines:
-            outlines[label.text()] = _outline(library[label.text()]["coordinates"], label.text())
+    for name, label in {label.text(): label for label in labels}.items():
+        if name not in library:
+            label.refuse(f"the airfoil {name!r} is not among the file's {len(library)} airfoils")
+        first, *others = library[name]
+        outlines[name] = _outline(first["coordinates"], name)
+        if others and not np.array_equal(_outline(others[-1]["coordinates"], name), outlines[name]):
+            warn(others[-1].place, f"another airfoil is named {name!r}; the one on line {first.line} is used")
     return places, [outlines[label.text()] for label in labels]
 
 
@@ -268,10 +272,15 @@ def _rated_rpm(top: Node, is_v1: bool, tip_radius_m: float) -> float:
         # A tip speed is a round figure, so a rotor speed within 1% of it is the same limit, stated exactly.
         exact, rounded = min(limits, default=math.inf), min(tip_limits, default=math.inf)
         return exact if exact <= 1.01 * rounded else rounded
+    if top.file_ends_mid_line:
+        (top.get(top.names()[-1]) or top).refuse(
+            "the file ends in the middle of a line, with no rotor speed, so it seems to be "
+            "cut short. If it is whole, pass rpm=."
+        )
     rpm = USUAL_TIP_SPEED_M_S * tip_to_rpm
     warn(
         top.place,
-        f"'control' gives no rotor speed (is the file cut short?), so {rpm:.3g} rpm is assumed, for a tip "
+        f"'control' gives no rotor speed (the file may be cut short), so {rpm:.3g} rpm is assumed, for a tip "
         f"speed of {USUAL_TIP_SPEED_M_S:g} m/s. Pass rpm= to state it.",
     )
     return rpm
