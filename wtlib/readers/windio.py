@@ -272,7 +272,7 @@ def _rated_rpm(top: Node, is_v1: bool, tip_radius_m: float) -> float:
         # A tip speed is a round figure, so a rotor speed within 1% of it is the same limit, stated exactly.
         exact, rounded = min(limits, default=math.inf), min(tip_limits, default=math.inf)
         return exact if exact <= 1.01 * rounded else rounded
-    if top.file_ends_mid_line:
+    if top.file_ends_mid_line and top.get("components.tower"):  # a blade study need have no controller
         (top.get(top.names()[-1]) or top).refuse(
             "the file ends in the middle of a line, with no rotor speed, so it seems to be "
             "cut short. If it is whole, pass rpm=."
