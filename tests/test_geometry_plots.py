@@ -91,3 +91,9 @@ def test_drawings_render_at_the_extremes(theta_deg, blades, tmp_path):
 def test_bad_arguments_are_named(name, arguments):
     with pytest.raises(ValueError, match=f"^{name} must be"):
         geometry.draw_rotor(axes(), *arguments)
+
+
+def test_four_equal_amplitudes_a_quarter_cycle_apart_close_into_a_square():
+    ax = axes()
+    optics.draw_chain(ax, np.array([1j, -1, -1j, 1]))
+    assert_allclose(ax.lines[0].get_xydata(), [(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)], atol=1e-12)

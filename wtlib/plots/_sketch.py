@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
@@ -30,9 +29,9 @@ class Sketch:
     """
 
     def __init__(
-        self, ax: Axes, limits: tuple[float, ...], *, swing_deg: float = 0, raise_deg: float = 0
+        self, ax: Any, limits: tuple[float, ...], *, swing_deg: float = 0, raise_deg: float = 0
     ) -> None:
-        self.ax: Any = ax
+        self.ax = ax
         self.eye = circle(circle(Z, X, swing_deg), Y, raise_deg)
         right = circle(X, -Z, swing_deg)
         self._page = np.stack([right, np.cross(self.eye, right)], axis=1)
@@ -63,7 +62,7 @@ class Sketch:
         self.ax.text(*self.project(point), *self._depth, words, color=color, **style)
 
     def dot(self, point: ArrayLike, color: str = INK, size: float = 5) -> None:
-        self.line([point], color, marker="o", markersize=size, zorder=8)
+        self.line(np.atleast_2d(point), color, marker="o", markersize=size, zorder=8)
 
     def arrow(
         self, points: ArrayLike, label: str = "", color: str = INK, width: float = 1.2, gap: float = 0.1

@@ -77,7 +77,7 @@ def draw_look(ax: Axes, look: Look, *, polarization: bool = False) -> None:
     _checks.instance("look", look, Look)
     pen = Sketch(ax, (-1.5, 1.6, -1.35, 1.55), swing_deg=-38, raise_deg=24)
     phi_deg = (look.phi_deg + 180) % 360 - 180
-    bearing, radar = circle(X, Y, phi_deg), (0.85 if polarization else 1.15) * look.direction
+    bearing, radar = circle(X, Y, phi_deg), (0.85 if polarization else 1.0) * look.direction
     pen.fill(1.15 * circle(X, Y, _TURN_DEG), "#eef3f8")
     pen.text(-0.55 * X - 0.4 * Y, "rotor plane\n$z=0$", GREY, fontsize=9)
     pen.axes(1.45, ("$x$", "$y$ (up)", "$z$"))
@@ -96,7 +96,7 @@ def draw_look(ax: Axes, look: Look, *, polarization: bool = False) -> None:
         pen.arrow([radar, radar + 0.42 * look.e_h], r"$\hat{e}_h$", BLUE, 2.2, gap=0.13)
     else:
         pen.line([radar * (1, 1, 0), radar, radar * (0, 0, 1)], GREY, 0.9, linestyle=":")
-        pen.text(radar + pen.offset(-35, 0.14), "$O'$", RED)
+        pen.text(radar + pen.offset(70, 0.13), "$O'$", RED)
         pen.text(0.62 * radar + pen.offset(130, 0.11), "$R_0$", RED)
 
 
@@ -221,5 +221,5 @@ def draw_blade_values(
     across = look.direction * (1, 1, 0)
     pen.arrow([ORIGIN, 1.4 * across], color=GREEN, width=1.4)
     pen.text(1.25 * across - 0.17 * Y, "to radar", GREEN, fontsize=10)
-    page = pen.project(points.reshape(-1, 3)).T
-    return ax.scatter(*page, c=values.ravel(), s=50, lw=0, cmap="coolwarm", vmin=-limit, vmax=limit, zorder=3)
+    x, y = pen.project(points.reshape(-1, 3)).T
+    return ax.scatter(x, y, c=values.ravel(), s=50, lw=0, cmap="coolwarm", vmin=-limit, vmax=limit, zorder=3)

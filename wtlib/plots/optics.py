@@ -1,12 +1,13 @@
-"""Sketches for the derivation of the far field and of the Physical Optics current."""
+"""Sketches for the derivation of the far field, the Physical Optics current and the flash."""
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from wtlib import _checks
+from wtlib._types import ComplexArray
 from wtlib.plots._sketch import AMBER, BLUE, GREEN, GREY, ORIGIN, PALE, RED, Sketch, X, Y, circle
 
-__all__ = ["draw_mirror", "draw_paths"]
+__all__ = ["draw_chain", "draw_mirror", "draw_paths"]
 
 
 def draw_paths(ax: Axes) -> None:
@@ -47,3 +48,13 @@ def draw_mirror(ax: Axes, incidence_deg: float) -> None:
     pen.text(1.1 * source + (-0.15, 0.12, 0), "incident", RED, fontsize=10)
     pen.text(1.1 * onward + (0.15, 0.12, 0), "reflected", BLUE, fontsize=10)
     pen.angle(Y, -X, incidence_deg, 0.4, r"$\beta$", RED)
+
+
+def draw_chain(ax: Axes, amplitudes: ComplexArray) -> None:
+    """The strips' amplitudes head to tail, turned so that the first is real. The flash has length 1."""
+    chain = np.append(0, np.cumsum(amplitudes)) * np.exp(-1j * np.angle(amplitudes[0]))
+    ax.plot(chain.real, chain.imag, ".-", color="C1", markersize=3, label="strips, root to tip")
+    ax.plot(chain.real[[0, -1]], chain.imag[[0, -1]], "o-", color="C0", label="their sum")
+    ax.set(xlim=(-0.35, 1.05), ylim=(-0.8, 0.8), aspect="equal", title="Amplitude / that of the flash")
+    ax.set(xlabel="in phase with the first strip", ylabel="90° ahead of it")
+    ax.legend(loc="upper right", fontsize=9)
