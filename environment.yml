@@ -9,6 +9,7 @@ dependencies:
   - h5netcdf
   - h5py
   - ipykernel
+  - ipython
   - ipywidgets>=8
   - jupyterlab>=4
   - matplotlib-base>=3.8
