@@ -132,6 +132,8 @@ def test_a_range_gate_zeroes_only_its_cells():
     values = noise(4, 6)
     gated = signal.range_gate(samples(values), near_m=150, far_m=310)
     assert (gated.values == values * [1, 0, 0, 1, 1, 1]).all()
+    detections = signal.range_gate(samples(np.ones((1, 3), bool)).T, near_m=0, far_m=0)
+    assert detections.dtype == bool and detections.values.tolist() == [[False], [True], [True]]
 
 
 def test_blanking_takes_out_the_flashes_and_leaves_a_tower_unchopped():

@@ -14,7 +14,7 @@ def check_labelled(name: str, values: xr.DataArray, dim: str, source: str) -> No
         raise ValueError(f"{name} must run over a {dim} coordinate, like {source}; got dims {values.dims}")
     if not values.size:
         raise ValueError(f"{name} must not be empty; got shape {values.shape}")
-    if values.dtype.kind not in "iufc" or not np.isfinite(values.values).all():
+    if values.dtype.kind not in "biufc" or not np.isfinite(values.values).all():
         raise ValueError(f"{name} must hold finite numbers only, with no NaN")
 
 

@@ -29,12 +29,12 @@ def mti(signal: xr.DataArray, /, *, pulses: int = 2) -> xr.DataArray:
 
 
 def range_gate(signal: xr.DataArray, /, *, near_m: float, far_m: float) -> xr.DataArray:
-    """Zero the cells whose centres lie from `near_m` to `far_m`, in samples or in a map of power."""
+    """Zero the cells whose centres lie from `near_m` to `far_m`, in samples, power or detections."""
     check_labelled("signal", signal, "range_m", "the result of iq with cells=RangeCells(...)")
     near_m = _checks.number("near_m", near_m)
     far_m = _checks.number("far_m", far_m, low=near_m)
     outside = (signal["range_m"] < near_m) | (signal["range_m"] > far_m)
-    gated = signal.copy(data=signal.where(outside, 0).values)
+    gated = signal.copy(data=signal.where(outside, 0).values.astype(signal.dtype))
     return gated.assign_attrs(gate_near_m=near_m, gate_far_m=far_m)
 
 

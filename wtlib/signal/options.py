@@ -99,7 +99,7 @@ class Target:
 
     def __post_init__(self) -> None:
         _checks.check_fields(self, "range_m")
-        _store(self, "speed_m_s", low=-1e5, high=1e5)
+        _store(self, "speed_m_s", low=-1e7, high=1e7)
         _store(self, "rcs_m2", above=0, high=1e12)
         object.__setattr__(self, "swerling", _checks.integer("swerling", self.swerling, low=0, high=4))
         _store(self, "right_deg", low=-360, high=360)
