@@ -33,10 +33,11 @@ lint: setup
 bench: setup
 	@status=0; for script in tests/benchmarks/bench_*.py; do $(RUN) "$$script" || status=1; done; exit $$status
 
-# The environment keeps the pyproject.toml that it was installed from, and is renewed when that changes.
+# The environment notes the clone and the requirements that it was installed from, and is renewed if they change.
+SOURCE = { pwd -P; cat pyproject.toml; }
 setup:
 	@test -x $(RUN) || $(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("wtlib needs Python 3.11 or later: make PYTHON=python3.11")'
 	@$(RUN) -c 'import pip' 2>/dev/null || $(PYTHON) -m venv "$(VENV)"
-	@cmp -s pyproject.toml "$(VENV)/wtlib-installed.toml" || { \
+	@$(SOURCE) | cmp -s - "$(VENV)/wtlib-source.txt" || { \
 		$(RUN) -m pip install --disable-pip-version-check --editable ".[all]" && \
-		cp pyproject.toml "$(VENV)/wtlib-installed.toml"; }
+		$(SOURCE) > "$(VENV)/wtlib-source.txt"; }

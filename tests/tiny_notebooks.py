@@ -5,7 +5,7 @@ import json
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import nbformat
@@ -76,5 +76,5 @@ def started(module, *words, **options):
                 children = psutil.Process(process.pid).children(recursive=True)
                 process.kill()
                 for child in children:
-                    if not is_gone(child.pid):
+                    with suppress(psutil.NoSuchProcess):
                         child.kill()
