@@ -306,8 +306,9 @@ def test_the_display_keeps_a_single_strong_sample_at_its_place():
     signal[pulse, cell] = sqrt(1e5 * RADAR.noise_w)
     figure = Figure()
     draw.plan_position(figure, {"one": signal}, geometry(farm, wind_from_deg=0))
-    mesh = figure.axes[0].collections[0]
-    level_db = mesh.get_array()
+    image = figure.axes[0].images[0]
+    level_db, (west, east, south, _) = image.get_array(), image.get_extent()
     assert level_db.max() == approx(50)
-    corner_km = mesh.get_coordinates()[np.unravel_index(level_db.argmax(), level_db.shape)]
-    assert corner_km.tolist() == approx([-80 * sqrt(3) / 2, 40], abs=0.8)
+    row, column = (np.array(np.unravel_index(level_db.argmax(), level_db.shape)) + 0.5) / len(level_db)
+    place_km = west + column * (east - west), south + row * (east - west)
+    assert place_km == approx((-80 * sqrt(3) / 2, 40), abs=0.4)

@@ -26,7 +26,7 @@ RANGE_RATIO = 1.3
 """The farthest turbine that shares a table is at most this many times as far as the nearest."""
 
 # Close steps near the shaft, where the blades' broad faces flash and the echo changes quickly.
-_HALF_DEG = np.r_[0:8:0.5, 8:20, 20:36:2, 36:90:6]
+_HALF_DEG = np.r_[0:8:0.5, 8:20, 20:48:2, 48:90:6]
 THETA_DEG = np.r_[_HALF_DEG, 90, 180 - _HALF_DEG[::-1]]
 
 

@@ -1,7 +1,6 @@
 """Maps and displays of a wind farm, in kilometres east and north of the radar."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.image import AxesImage
 from numpy.typing import ArrayLike
 from scipy.special import cosdg, sindg
 
@@ -19,7 +18,7 @@ from wtlib.plots.echo import COLOURS, db
 
 _NAMED_TURBINES = 24
 _NAME_LENGTH = 12
-_DISPLAY_CELLS = 250  # along each axis: fewer than the pixels, so that every cell is seen
+_DISPLAY_PIXELS = 320  # along each side: fewer than the screen's, so that every one is seen
 _VIEWS = {"whole": ("C0", "in full view"), "part": ("C1", "partly hidden"), "none": ("0.6", "hidden")}
 
 
@@ -80,29 +79,44 @@ def site(figure: Figure, table: pd.DataFrame, distance_m: FloatArray, shadow_m: 
     close.set_title("The farm")
 
 
-def _pooled_scan(signal: xr.DataArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The corners of the display's cells, and the strongest power over noise in each."""
-    power, edges = np.abs(signal.values) ** 2 / signal.attrs["noise_w"], []
-    for axis, centres in enumerate((signal.bearing_deg.values, signal["range_m"].values)):
-        starts = np.arange(0, len(centres), math.ceil(len(centres) / _DISPLAY_CELLS))
-        power, step = np.maximum.reduceat(power, starts, axis), centres[1] - centres[0]
-        edges.append(centres[0] + step * (np.append(starts, len(centres)) - 0.5))
-    return *_east_north_km(edges[1].clip(0), edges[0][:, None]), db(power)
+def _paint(ax: Axes, signal: xr.DataArray) -> AxesImage:
+    """Power over noise on square pixels: the strongest sample in each, or else the nearest."""
+    power = np.abs(signal.values) ** 2 / signal.attrs["noise_w"]
+    bearing_deg, range_m = signal.bearing_deg.values, signal["range_m"].values
+    _frame(ax, *_east_north_km(range_m[[0, -1]], bearing_deg[:, None]), spare=0.02)
+    (west, east), (south, north) = ax.get_xlim(), ax.get_ylim()
+    pixel_km = (east - west) / _DISPLAY_PIXELS
+    offsets_km = pixel_km * (np.arange(_DISPLAY_PIXELS) + 0.5)
+    x_km, y_km = np.meshgrid(west + offsets_km, south + offsets_km)
+    step_deg = bearing_deg[1] - bearing_deg[0]
+    pulse = ((np.degrees(np.arctan2(x_km, y_km)) - bearing_deg[0] + step_deg / 2) % 360 // step_deg).astype(
+        int
+    )
+    cell = np.rint((1e3 * np.hypot(x_km, y_km) - range_m[0]) / (range_m[1] - range_m[0])).astype(int)
+    swept = (pulse < len(bearing_deg)) & (cell >= 0) & (cell < len(range_m))
+    pixels = np.full(x_km.shape, np.nan)
+    pixels[swept] = power[pulse[swept], cell[swept]]
+    for at_m, ring in zip(range_m, power.T, strict=True):
+        x_km, y_km = _east_north_km(at_m, bearing_deg)
+        np.fmax.at(
+            pixels, (((y_km - south) / pixel_km).astype(int), ((x_km - west) / pixel_km).astype(int)), ring
+        )
+    extent = (west, east, south, north)
+    return ax.imshow(db(pixels), COLOURS, origin="lower", extent=extent, interpolation="nearest")
 
 
 def plan_position(figure: Figure, scans: dict[str, xr.DataArray], table: pd.DataFrame) -> None:
-    """Scans side by side under their titles, on one scale, with a ring round each turbine."""
-    axes: Sequence[Axes] = list(figure.subplots(1, len(scans), squeeze=False)[0])
-    pooled = [_pooled_scan(signal) for signal in scans.values()]
-    top_db = max(10 * math.ceil(max(level_db.max() for *_, level_db in pooled) / 10), 40)
-    for ax, title, (east_km, north_km, level_db) in zip(axes, scans, pooled, strict=True):
-        mesh = ax.pcolormesh(east_km, north_km, level_db, cmap=COLOURS, vmin=0, vmax=top_db, rasterized=True)
-        side_km = _frame(ax, east_km, north_km, spare=0.02)
-        if len(table) <= 200:
-            for place in zip(*_east_north_km(table.distance_m, table.bearing_deg), strict=True):
-                ax.add_patch(Circle(place, side_km / 90, fill=False, color="w", lw=0.5))
-        ax.set(title=title, facecolor="0.92")
-    figure.colorbar(mesh, ax=axes, label="power over noise, dB", shrink=0.9, pad=0.02)
+    """Scans side by side under their titles, on one scale. Rings mark the turbines of a small farm."""
+    axes = list(figure.subplots(1, len(scans), squeeze=False)[0])
+    images = [_paint(ax, signal) for ax, signal in zip(axes, scans.values(), strict=True)]
+    top_db = max(40, *(10 * math.ceil(image.get_clim()[1] / 10) for image in images))
+    for ax, title, image in zip(axes, scans, images, strict=True):
+        image.set_clim(0, top_db)
+        if len(table) <= _NAMED_TURBINES:
+            places_km = _east_north_km(table.distance_m, table.bearing_deg)
+            ax.plot(*places_km, "o", color="w", fillstyle="none", mew=0.5, scalex=False, scaley=False)
+        ax.set_title(title)
+    figure.colorbar(images[0], ax=axes, label="power over noise, dB", shrink=0.9, pad=0.02)
 
 
 def _rotors(ax: Axes, table: pd.DataFrame, level_db: FloatArray, wind_from_deg: float) -> LineCollection:
