@@ -56,7 +56,7 @@ def batch(
 
     kept = {case.folder: record for case in cases if (record := records.finished(root / case.folder, case))}
     to_run = [case for case in cases if case.folder not in kept]
-    print(f"{len(cases)} cases of {notebook.name}: {len(kept)} done before, {len(to_run)} to run", flush=True)
+    print(f"Cases of {notebook.name}: {len(kept)} done before, {len(to_run)} to run", flush=True)
     write_summary = partial(records.write_summary, folder, notebook, cases, kept)
     stop, written_s = Event(), -float("inf")
     work = execute if remote else partial(execute, stop=stop)
