@@ -64,8 +64,11 @@ def test_only_the_printed_model_gives_the_published_lobe(table):
 
 
 def test_a_round_blade_does_not_care_about_phi(table):
-    for words in ("central lobe grows", "sidelobes fall", "differs with the angles", "elevation"):
+    for words in ("central lobe grows", "sidelobes fall", "differs with the angles"):
         assert row(table, words).corrected_value == approx(0, abs=0.01)
+    # The fullest bin holds three strips, whose flash the 10 ms steps can miss by half a step.
+    missed = np.sinc(2 * 9 * (3 * 34 / 103) * 0.23 * np.pi * 0.005)
+    assert 0 <= row(table, "elevation").corrected_value < -20 * np.log10(missed)
 
 
 def test_facing_the_radar_is_a_flash_without_doppler(table):
@@ -84,6 +87,17 @@ def test_the_totals_differ_between_speeds_only_through_their_bins(table):
     slow = paper.FIGURES[16][0]
     fast = ScaledBins(**vars(replace(slow, rotor=paper.FAST_ROTOR)))
     assert claims._repeat(abs(slow.field("corrected")), abs(fast.field("corrected"))) > 0.95
+
+
+def test_the_notes_on_the_narrow_verdicts_are_true():
+    def panel(name, model):
+        return abs(claims._case(name).field(model))
+
+    for model, swings_db in {"printed": [28, 28, 41], "corrected": [30, 30, 30]}.items():
+        found_db = [claims._swing_db(claims._level(panel(name, model))) for name in ("14a", "14b", "14c")]
+        assert found_db == approx(swings_db, abs=0.5)
+        for slow, fast in [("14b", "17a"), ("15b", "17b")]:
+            assert claims._repeat(panel(slow, model), panel(fast, model)) > 0.97
 
 
 def test_symmetry_finds_each_mirror_and_rejects_a_lopsided_picture():

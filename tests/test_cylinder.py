@@ -6,7 +6,7 @@ import judge
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.special import h2vp, hankel2, j1, jv, jvp, struve
+from scipy.special import fresnel, h2vp, hankel2, j1, jv, jvp, struve
 
 import wtlib as wt
 from wtlib.paper import RADAR, SLOW_ROTOR
@@ -135,3 +135,20 @@ def test_plane_wave_warns_only_where_it_is_wrong_by_much(recwarn):
     with pytest.warns(wt.NearFieldWarning, match='20.81 km.*"spherical"') as caught:
         wt.rcs(ONE_BLADE, replace(RADAR, range_m=2e3), wt.Look(90, 0), rotation_deg=[0])
     assert caught[0].filename == __file__
+
+
+def test_opposite_blades_count_as_one_for_the_near_field():
+    two_blades = replace(SLOW_ROTOR, blades=2)
+    with pytest.warns(wt.NearFieldWarning, match="68 m pair of blades.*83.23 km"):
+        plane = wt.rcs(two_blades, RADAR, wt.Look(90, 0), rotation_deg=[90])
+    spherical = wt.rcs(two_blades, RADAR, wt.Look(90, 0), rotation_deg=[90], wavefront="spherical")
+    v = 68 / np.sqrt(20e3 / 9)
+    assert db(spherical / plane) == approx(db((np.hypot(*fresnel(v)) / v) ** 2), abs=0.02)
+
+
+@pytest.mark.parametrize("blades", [1, 2, 3, 4])
+def test_default_angles_catch_a_flash_midway_between_two_of_them(blades):
+    case = replace(SLOW_ROTOR, blades=blades), replace(RADAR, range_m=1e6)
+    on_a_sample = wt.rcs(*case, wt.Look(90, 0))
+    between = wt.rcs(*case, wt.Look(90, 180 / on_a_sample.size))
+    assert 0 < db(on_a_sample.max() / between.max()) < 0.02

@@ -1,5 +1,6 @@
 """The triangle integral, against quadrature, formulas and a measurement."""
 
+import tracemalloc
 from dataclasses import replace
 
 import judge
@@ -9,7 +10,7 @@ import trimesh
 from pytest import approx
 
 import wtlib as wt
-from wtlib.facets.mesh import cut, cut_to_size
+from wtlib.facets.mesh import count_to_size, cut, cut_to_size
 from wtlib.facets.threads import threaded
 from wtlib.paper import RADAR, SLOW_ROTOR
 
@@ -95,10 +96,11 @@ def test_cutting_keeps_the_surface(seed):
     rng = np.random.default_rng(seed)
     triangles_m = rng.normal(size=(40, 3, 3)).round(seed)  # coarse rounding puts vertices on the planes
     planes_m = np.arange(-2, 2.1, 0.5)
-    parts_m, small_m = cut(triangles_m, 0, planes_m), cut_to_size(triangles_m, 0.4, axes=(0, 1, 2))
+    parts_m, small_m = cut(triangles_m, 0, planes_m), cut_to_size(triangles_m, 0.4)
     low, high = parts_m[..., 0].min(axis=1)[:, None], parts_m[..., 0].max(axis=1)[:, None]
     assert not ((low + 1e-12 < planes_m) & (planes_m < high - 1e-12)).any()
     assert np.ptp(small_m, axis=1).max() <= 0.4 + 1e-12
+    assert len(triangles_m) < count_to_size(triangles_m, 0.4) < len(small_m)
     case = about_y(np.arange(6.0)), replace(RADAR, frequency_hz=3e8)
     for mesh_m in (parts_m, small_m):
         assert wt.mesh_amplitude(mesh_m, *case) == approx(wt.mesh_amplitude(triangles_m, *case), abs=1e-4)
@@ -110,6 +112,7 @@ def test_cutting_keeps_the_surface(seed):
         (r"triangles_m .* shape \(n, 3, 3\)", np.zeros((2, 3)), [[0, 0, 1]]),
         (r"triangles_m\[0, 0, 0\] must be a finite", np.full((1, 3, 3), np.nan), [[0, 0, 1]]),
         (r"directions\[1\] must be a unit vector", plate_m(1, 1), [[0, 0, 1], [0, 0, 0]]),
+        ("triangles_m must be within 1e.07 m", plate_m(1e13, 1e13), [[0.6, 0, 0.8]]),
     ],
 )
 def test_bad_meshes_and_directions_are_refused(message, triangles_m, directions):
@@ -128,3 +131,22 @@ def test_an_interrupt_drops_the_work_not_yet_started():
     with pytest.raises(KeyboardInterrupt):
         list(threaded(work, range(100_000), "jobs"))
     assert 3 < len(started) < 1000
+
+
+def test_too_much_work_is_refused_before_the_mesh_is_packed():
+    triangles_m = np.broadcast_to(plate_m(1, 1)[:1], (1_000_000, 3, 3))
+    directions = np.broadcast_to([0, 0, 1.0], (1_100_000, 3))
+    tracemalloc.start()
+    with pytest.raises(ValueError, match="facets times directions"):
+        wt.mesh_amplitude(triangles_m, directions, RADAR)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak_bytes < 30e6
+
+
+def test_the_largest_plate_allowed_does_not_overflow():
+    found = wt.mesh_amplitude(
+        plate_m(2e7, 2e7), about_y(np.array([0, 0.7])), replace(RADAR, frequency_hz=1e12)
+    )
+    assert abs(found[0]) == approx(K * 1e12 / 2.7e9 * 4e14 / np.sqrt(np.pi), rel=1e-5)
+    assert np.isfinite(found[1])

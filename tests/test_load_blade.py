@@ -55,13 +55,28 @@ def assert_is_the_mesh(blade):
         BINARY,
         b"solid with a facet".ljust(80) + BINARY[80:],
         BINARY + b"\r\n",
+        BINARY[:80] + bytes(4) + BINARY[84:],
+        TEXT.replace(b"\n", b" "),
+        TEXT.replace(b"end", b"end "),
         TEXT,
         TEXT.upper().replace(b"\n", b"\r\n"),
         TEXT.decode().encode("utf-16"),
         b"\xef\xbb\xbf" + TEXT.replace(b".", b","),
         TEXT.replace(b"endfacet\n", b"endfacet\nendsolid a\nsolid b\n", 1),
     ],
-    ids=["binary", "solid header", "padded", "text", "capitals", "UTF-16", "commas", "two solids"],
+    ids=[
+        "binary",
+        "solid header",
+        "padded",
+        "no count",
+        "one line",
+        "spaced ends",
+        "text",
+        "capitals",
+        "UTF-16",
+        "commas",
+        "two solids",
+    ],
 )
 def test_every_kind_of_stl(load, content):
     assert_is_the_mesh(load(content, **STATED))
@@ -132,6 +147,45 @@ def test_loose_facets_are_judged_together(load):
     np.testing.assert_allclose(mended.triangles_m[..., 1:], loose[..., 1:], atol=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("again", "message"), [(np.roll(MESH, 1, axis=1), "repeated others"), (MESH[:, ::-1], "both ways round")]
+)
+def test_facets_that_are_there_twice_echo_once(load, again, message):
+    with pytest.warns(AssumptionWarning, match=message):
+        assert_is_the_mesh(load(as_stl(np.r_[MESH, again]), **STATED))
+
+
+def test_a_sheet_keeps_both_its_sides(load):
+    plate = np.array([[[0, 0, 0], [9, 0, 0], [9, 1, 0]], [[0, 0, 0], [9, 1, 0], [0, 1, 0]]], float)
+    both = np.r_[plate, plate[:, ::-1]]
+    assert (load(as_stl(both), **STATED).triangles_m == both).all()
+
+
+def test_an_inner_wall_is_reported(load):
+    outer, inner = (
+        trimesh.creation.box(size).triangles + np.r_[15, 0, 0] for size in ([30, 2, 1], [29, 1, 0.5])
+    )
+    with pytest.warns(AssumptionWarning, match="inside another"):
+        load(as_stl(np.r_[outer, inner[:, ::-1]]), **STATED)
+
+
+def test_a_blade_drawn_askew_is_reported(load):
+    turn = trimesh.transformations.rotation_matrix(np.radians(25), [0, 0, 1])[:3, :3]
+    with pytest.warns(AssumptionWarning, match="tip lies 2[3-6]° off the span axis"):
+        load(as_stl(MESH @ turn), **STATED)
+
+
+@pytest.mark.parametrize(("name", "message"), [("a.STEP", "export .* as STL"), ("a.stl.gz", "unpack it")])
+def test_other_formats(load, name, message):
+    with pytest.raises(ValueError, match=message):
+        load(BINARY, name)
+
+
+def test_millimetres_stated_as_metres(load):
+    with pytest.raises(ValueError, match="with units='m' it is 30,000 m long"):
+        load(as_stl(1000 * MESH), **STATED)
+
+
 def test_an_open_sheet_is_reported_and_kept(load):
     plate = np.array([[[0, 0, 0], [9, 0, 0], [9, 1, 0]], [[0, 0, 0], [9, 1, 0], [0, 1, 0]]], float)
     with pytest.warns(AssumptionWarning, match="has gaps"):
@@ -190,6 +244,9 @@ def test_the_iea_15_cad_blade(data):
         ("\ufeffMy blade;\r\n\r\nRadius (m);Span (m)\r\n1,2;0\r\n1;10\r\n0,6;10\r\n0,2;34\r\n;\r\n", {}),
         ("span [mm]\tdiameter [cm]\n0\t240\n10000\t200\n10000\t120\n34000\t40\n", {}),
         ("span,radius,note\n3400,20,tip\n1000,60,\n1000,100,\n0,120,root\n", {"units": "cm"}),
+        ("Distance from root (m),Outer diameter (mm)\n0,2400\n10,2000\n10,1200\n34,400", {}),
+        ("Station,Span (m),Dia. (m),r\n1,0,2.4,2\n2,10,2,12\n3,10,1.2,12\n4,34,0.4,36", {}),
+        ("Span [m],Ø [m],Radius [cm]\n0,2.4,120\n10,2,100\n10,,60\n34,0.4,20", {}),
         ("span,radius\n0 m,1.2 m\n10 m,1 m\n10 m,0.6 m\n34 m,0.2 m\n", {}),
     ],
 )
@@ -197,6 +254,23 @@ def test_table_of_span_and_radius(load, content, options):
     blade = load(content, "blade.csv", **options)
     assert isinstance(blade, wt.RoundBlade)
     assert blade.span_m == approx((0, 10, 10, 34)) and blade.radius_m == approx((1.2, 1, 0.6, 0.2))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("0,1.2\n34,0.2\n", "no header"),
+        ("0;1,2\r\n34;0,2\r\n", "no header"),
+        ("  0  1.2\n 34  0.2\n", "no header"),
+        ("z,r\n0,1.2\n34,0.2", "'z' was taken as the span.*'r' was taken as the radius"),
+        ("r,radius\n0,1.2\n34,0.2", "'r' was taken as the span"),
+        ("x [m];D [m]\n0;2,4\n34;0,4", "taken as the diameter"),
+        ("Length,Radius\n0,1.2\n34,0.2", "'Length' was taken as the span"),
+    ],
+)
+def test_columns_that_are_not_clearly_named(load, content, message):
+    with pytest.warns(AssumptionWarning, match=message):
+        assert load(content, "blade.csv", units="m") == wt.RoundBlade([0, 34], [1.2, 0.2])
 
 
 def test_workbook(tmp_path):
@@ -214,7 +288,16 @@ def test_table_without_units(load, rows, units):
     ("content", "options", "message"),
     [
         ("span_m,chord_m\n0,1\n9,1", {}, "row 1: a column for radius is missing"),
-        ("0,1\n9,1", {}, "no header row with span_m and radius_m"),
+        ("0,1,2\n9,1,2", {}, "no header row with span_m and radius_m"),
+        ("time,speed\n0,1\n9,1", {}, "no header row with span_m and radius_m"),
+        ("0,1\n9,1\n12,", {}, "row 3, column 'radius': the value is missing"),
+        ("Radius (m),Chord (m)\n2,1\n9,1", {}, "span is missing.*AirfoilBlade"),
+        ("length_m,radius_m\n10,1\n12,1", {}, "span is missing"),
+        ("station,radius_m\n1,1\n2,1", {}, "span is missing"),
+        ("x,z,radius_m\n0,0,1\n1,9,1", {}, "ambiguous columns"),
+        ("span,radius\n0,1.2\n1,0.2", {}, "column 'span': .*share of the length"),
+        ("span_m,radius\n0,1200\n9,200", {}, "row 2, .*it is read in m"),
+        ("span_m,radius_m,diameter_m\n0,2,2\n9,11,1", {}, "row 2, .*not twice 'radius_m'"),
         ("span_m,radius_m\n0,1", {}, "row 2: .*at least two rows"),
         ("span_m,radius_m\n0,1\n9,", {}, "row 3, column 'radius_m': the value is missing"),
         ("span_m,radius_m\n0,1\n9,-1", {}, "row 3, column 'radius_m': .*got '-1'"),

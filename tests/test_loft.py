@@ -193,3 +193,8 @@ def test_blade_is_a_value():
 def test_bad_blades_are_refused(change, message):
     with pytest.raises(ValueError, match=message):
         replace(WING, **change)
+
+
+def test_a_blade_too_thin_to_have_a_surface_is_refused():
+    with pytest.raises(ValueError, match="chord_m must be large enough"):
+        loft(replace(WING, chord_m=1e-15), 0.1)

@@ -93,3 +93,32 @@ def test_a_cylinders_flash_falls_by_the_normal_reflection(wavefront):
 def test_a_gaining_or_impossible_medium_is_refused(permittivity):
     with pytest.raises(ValueError, match="permittivity must be"):
         Layer(0.01, permittivity)
+
+
+@pytest.mark.parametrize("polarization", ["horizontal", "vertical"])
+@pytest.mark.parametrize("incidence_deg", [0, 50])
+def test_a_near_radar_meets_each_facet_along_its_own_ray(polarization, incidence_deg):
+    """The facet is 27° off the line to the apex, and turned about the vertical, so a vertical field is TE."""
+    centre_m, radar_m = np.array([10.0, 0, 0]), np.array([0, 0, 20.0])
+    turn = np.radians(incidence_deg) - np.arctan(0.5)
+    axes = np.array([[np.cos(turn), 0, -np.sin(turn)], [0, 1, 0], [np.sin(turn), 0, np.cos(turn)]])
+    assert axes[2] @ (radar_m - centre_m) == approx(np.hypot(10, 20) * np.cos(np.radians(incidence_deg)))
+    blade = wt.MeshBlade(centre_m + 0.01 * PLATE_M @ axes)
+    case = replace(RADAR, range_m=20, polarization=polarization), wt.Look(0, 0)
+    shell, metal = (
+        wt.amplitude(wt.Rotor(blade, 1, 1, material=m), *case, rotation_deg=[0], wavefront="spherical").item()
+        for m in (glass_fibre(), CONDUCTOR)
+    )
+    expected = -glass_fibre().reflection(3e9, incidence_deg)[polarization == "horizontal"]
+    assert shell / metal == approx(expected, abs=1e-4)
+
+
+def test_a_layer_at_its_critical_angle_has_a_finite_reflection():
+    cosine = np.cos(np.radians(60))
+    found = glass_fibre(0.02, 1 - cosine**2).reflection(3e9, 60)
+    assert found == approx(glass_fibre(0.02, 1 - cosine**2).reflection(3e9, 60 + 1e-6), abs=1e-6)
+
+
+def test_a_screen_too_thick_to_be_a_coating_names_the_frequency():
+    with pytest.raises(ValueError, match=r"frequency_hz must be at least 7\.49.*e\+07"):
+        salisbury_screen(5e7)

@@ -144,3 +144,10 @@ def test_another_file_of_the_deck_points_to_the_main_one(tmp_path):
 def test_limit_on_size(load):
     with pytest.raises(ValueError, match=r"blade\.dat: .*the limit is 4 MB"):
         load((BLADE, "BlSpn", " " * 4_000_000 + "BlSpn"))
+
+
+@pytest.mark.parametrize("folder", ["C:\\Users\\me\\little\\parts\\", "/no/such/little/parts/"])
+def test_full_path_from_another_computer(tmp_path, folder):
+    deck = write_deck(tmp_path, ("little.fst", "parts/aero", folder + "aero"))
+    with pytest.warns(AssumptionWarning, match=r"little\.fst: .*little/parts is not there, and is read from"):
+        assert_is_the_little_turbine(wt.load_turbine(deck))

@@ -93,3 +93,12 @@ def test_the_figures_have_23_panels_sampled_and_binned_as_section_6_says():
     assert [case.bin_hz for case in FIGURES[17]] == approx([20, 8.325, 5], abs=1e-3)
     total = FIGURES[16][0].field()
     assert total.doppler_hz[total.isnull().any("rotation_deg")].values.tolist() == [-5, 0, 5]
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [("rpm", {"rotor": replace(SLOW_ROTOR, rpm=0)}), ("blade", {"blade": 3}), ("look", {"look": (89, 0)})],
+)
+def test_a_panel_that_cannot_be_drawn_is_refused(name, change):
+    with pytest.raises(ValueError, match=f"^{name} must be"):
+        replace(FIGURES[7][0], **change)

@@ -1,10 +1,13 @@
 """Faceted blades on a turning rotor, and the tower."""
 
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import judge
 import numpy as np
 import pytest
+import trimesh
 from pytest import approx
 
 import wtlib as wt
@@ -103,3 +106,67 @@ def test_the_tower_adds_a_static_return_from_above_the_ground(range_m):
 def test_a_turbine_without_a_tower_is_its_rotor():
     case = RADAR, wt.Look(80, 0)
     assert wt.rcs(wt.Turbine(SLOW_ROTOR, None, 60), *case).equals(wt.rcs(SLOW_ROTOR, *case))
+
+
+def box_m(*size_m):
+    return trimesh.creation.box(size_m).triangles + np.array([size_m[0] / 2, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("blade", "frequency_hz"),
+    [(wt.MeshBlade(box_m(0.01, 1e-3, 3e-4)), 2.7e9), (wt.MeshBlade(box_m(10, 1, 0.3)), 1e8), (CONE, 1e6)],
+)
+def test_sections_that_are_small_against_the_wavelength_are_sampled_well(blade, frequency_hz):
+    case = wt.Rotor(blade, 7, blades=2), replace(RADAR, frequency_hz=frequency_hz), wt.Look(70, 10)
+    assert worst_db(wt.amplitude(*case), wt.amplitude(*case, method="direct").values) < -60
+
+
+@pytest.mark.parametrize("offset_m", [[0, 6, -8], [-11, 0, 0]])
+def test_a_mesh_off_its_axis_is_sampled_by_its_true_reach(offset_m):
+    rotor = wt.Rotor(wt.MeshBlade(box_m(12, 1, 0.3) + offset_m), 7, blades=1, pitch_deg=20, cone_deg=10)
+    options = {"rotation_deg": np.arange(0, 360, 0.5), "wavefront": "spherical"}
+    case = rotor, replace(RADAR, range_m=21, frequency_hz=1e9), wt.Look(110, 10)
+    direct = wt.amplitude(*case, method="direct", **options)
+    assert worst_db(wt.amplitude(*case, **options), direct.values) < -80
+
+
+def test_a_scale_model_is_cut_into_sections_too():
+    case = wt.Rotor(wt.RoundBlade([0, 1.5], [0.05, 0.01]), 7), RADAR, wt.Look(70, 5)
+    assert len(list(pieces.blade_pieces(*case, np.zeros(1), "plane"))) == 16
+
+
+def test_a_radar_inside_the_blades_sweep_or_the_tower_is_refused():
+    stubby = wt.Rotor(wt.RoundBlade([0, 1], [3, 3]), 7)
+    with pytest.raises(ValueError, match=r"range_m must be at least .* the blade's farthest"):
+        wt.rcs(stubby, replace(RADAR, range_m=2, frequency_hz=1e8), wt.Look(0, 0), wavefront="spherical")
+    turbine, below = wt.Turbine(SLOW_ROTOR, TOWER, hub_height_m=63), wt.Look.from_aspect(0, -89)
+    with pytest.raises(ValueError, match="inside the tower or within its radius"):
+        wt.rcs(turbine, replace(RADAR, range_m=55), below, wavefront="spherical")
+
+
+def test_oversized_cuts_and_sums_are_refused_before_allocating():
+    box, look = wt.Rotor(wt.MeshBlade(box_m(100, 30, 30)), 7, blades=100), wt.Look(89, 0)
+    near = replace(RADAR, frequency_hz=94e9, range_m=200)
+    cone, angles_deg = replace(box, blade=CONE), np.zeros(2_000_000)
+    wt.rcs(cone, RADAR, look, rotation_deg=[0])  # compiled and meshed before the count starts
+    tracemalloc.start()
+    for cause, call in [
+        ("cut mesh", lambda: wt.rcs(box, near, look, rotation_deg=[0], wavefront="spherical")),
+        ("longer strips", lambda: wt.strip_field(box, RADAR, look, rotation_deg=[0], strip_m=1e-3)),
+        ("facets times", lambda: wt.rcs(cone, RADAR, look, rotation_deg=angles_deg, method="direct")),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            call()
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak_bytes < 30e6
+
+
+def test_threads_that_share_the_cached_meshes_get_the_same_answers():
+    rotors = [wt.Rotor(CONE, 7, hub_radius_m=hub_m) for hub_m in (0, 1, 2)] * 2
+
+    def echo(rotor):
+        return wt.amplitude(rotor, replace(RADAR, frequency_hz=5e8), wt.Look(80, 0)).values
+
+    with ThreadPoolExecutor(4) as pool:
+        assert np.array_equal(np.hstack(list(pool.map(echo, rotors))), np.hstack(list(map(echo, rotors))))

@@ -102,6 +102,10 @@ def test_rated_speed(load, text, change, rpm):
         (("control:", "other:"), "34.7 rpm is assumed.*rpm="),
         (("control:", airfoils_yaml().replace("0.5,", "0.49,") + "control:"), "another airfoil is named"),
         (("  tower:", "  mast:"), "has no tower"),
+        (("cone_angle:", "cone:"), r"cone_angle \(0\)"),
+        (("12.0, 4.0, -1.0", "0.21, 0.07, -0.02"), "twist.values: .*0.21, suggests radians"),
+        (("speed: 30.0", "speed: 3.14"), "rated_rotor_speed: .*unlikely tip speed of 7.23 m/s"),
+        (("speed: 30.0", "speed: 286"), "rated_rotor_speed: .*unlikely tip speed of 659 m/s"),
         (("uptilt:", "lean:"), r"uptilt \(0\)"),
         (("  number_of_blades: 2\n", ""), r"number_of_blades \(3\)"),
         (("hub_height: 42.", "hub_height: 30"), "top is at 40 m and the hub is at 30 m"),
@@ -122,7 +126,10 @@ def test_what_is_assumed_is_said_at_the_callers_line(load, change, message):
         ("2.0, 1.6, 0.8", "2.0, wide, 0.8", r"line 12, .*chord.values\[1\]: .*number; got 'wide'"),
         ("2.0, 1.6, 0.8", "2.0, .nan, 0.8", "line 12, .*finite number"),
         ("2.0, 1.6, 0.8", "2.0, -1.6, 0.8", "line 12, .*negative; got -1.6"),
-        ("2.0, 1.6, 0.8", "2000, 1600, 800", r"line 8, .*chord_m\[0\] must be from 0 to 100"),
+        ("2.0, 1.6, 0.8", "2000, 1600, 800", "line 12, .*chord.values: .*at most 100, in metres; got 2000"),
+        ("values: [0, 20]", "values: [0, 20000]", "line 15, .*z.values: .*in metres; got 20000"),
+        ("0.5, 0.3, 0.3", "50, 30, 30", "line 14, .*pitch_axis.values: .*not per cent; got 50"),
+        ("maxTS: 90.", "maxTS: 82,5", "line 42, .*maxTS: .*got '82,5'"),
         ("2.0, 1.6, 0.8", "2.0, 1e308, 0.8", "line 12, .*too large"),
         ("[2.0, 1.6, 0.8]", "2.0", "line 12, .*expected a list"),
         ("chord: {grid: [0.0, 0.5, 1.0]", "chord: {grid: [0.0, 1.0, 0.5]", "line 12, .*must rise"),
@@ -164,6 +171,38 @@ def test_a_file_cut_short_between_the_shapes_and_the_speed(load):
     with pytest.raises(ValueError, match=r"little\.yaml, line \d+, materials: .*cut short.*rpm="):
         load(text)
     assert_is_the_little_turbine(load(text, rpm=30))
+
+
+def test_a_file_with_only_a_straight_blade(load):
+    text = (
+        WINDIO_2[WINDIO_2.index("components:") : WINDIO_2.index("  hub:")] + "airfoils:\n" + airfoils_yaml()
+    )
+    text = re.sub(r"reference_axis: .*", "reference_axis: {z: {grid: [0, 1], values: [0, 20]}}", text)
+    with pytest.warns(AssumptionWarning) as caught:
+        turbine = load(text)
+    rotor = turbine.rotor
+    assert (rotor.hub_radius_m, rotor.cone_deg, turbine.hub_height_m, turbine.tower) == (0, 0, 30, None)
+    assert rotor.blade.prebend_m == rotor.blade.sweep_m == (0, 0, 0)
+    for key in ("reference_axis.x (0)", "reference_axis.y (0)", "hub.diameter (0)", "hub_height (30 m"):
+        assert key in str(caught[-1].message)
+    with pytest.raises(ValueError, match="'hub' is missing"):
+        load(text + "materials:\n  - name: ste")
+
+
+def test_hub_at_the_top_of_the_tower(load):
+    with pytest.warns(AssumptionWarning, match=r"hub_height \(40 m, the tower's top"):
+        assert load(WINDIO_2, ("hub_height:", "a:"), ("distance_tt_hub:", "b:")).hub_height_m == 40
+
+
+def test_a_closed_list_needs_no_line_break_after_it(load):
+    with pytest.warns(AssumptionWarning, match="no rotor speed"):
+        assert load(WINDIO_2[: WINDIO_2.index("\ncontrol:")]).rotor.blade.length_m == 20
+
+
+def test_pointed_tip_ahead_of_the_axis(load):
+    blade = load(WINDIO_2, ("2.0, 1.6, 0.8", "2.0, 1.6, 0")).rotor.blade
+    assert blade.chord_m[-1] < 0.003
+    assert blade.chord_m[-1] * blade.pitch_axis[-1] == approx(0.24)
 
 
 def test_tags_run_no_code(load, tmp_path):
@@ -226,7 +265,13 @@ def test_limits(load, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("path", "message"),
-    [(None, "path must be"), ("absent.yaml", "no such file"), (".", "not a file"), ("a.stl", "load_blade")],
+    [
+        (None, "path must be"),
+        ("absent.yaml", "no such file"),
+        (".", "not a file"),
+        ("IEA-15", "example_turbine"),
+        ("a.stl", "load_blade"),
+    ],
 )
 def test_bad_paths(path, message):
     with pytest.raises(ValueError, match=message):

@@ -14,6 +14,7 @@ from wtlib.scene.radar import LIGHT_SPEED_M_S, MU0_H_M
 __all__ = ["CONDUCTOR", "Layer", "Material", "glass_fibre", "salisbury_screen"]
 
 _IMPEDANCE_OHM = MU0_H_M * LIGHT_SPEED_M_S
+_THICKEST_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Layer:
 
     def __post_init__(self) -> None:
         object.__setattr__(
-            self, "thickness_m", _checks.number("thickness_m", self.thickness_m, low=0, high=1)
+            self, "thickness_m", _checks.number("thickness_m", self.thickness_m, low=0, high=_THICKEST_M)
         )
         if self.sheet_ohm is not None:
             object.__setattr__(self, "sheet_ohm", _checks.number("sheet_ohm", self.sheet_ohm, above=0))
@@ -69,6 +70,7 @@ class Material:
         load = np.zeros_like(air) if self.metal_backed else air
         for layer in reversed(self.layers):  # each layer is a length of transmission line
             normal = np.sqrt(layer.permittivity * layer.permeability - 1 + cosine**2)
+            normal = np.where(normal == 0, 1e-9, normal)  # 0/0 at a layer's critical angle
             line = np.stack([layer.permeability / normal, normal / layer.permittivity])
             turn = 1j * np.tan(k_rad_m * layer.thickness_m * normal)
             load = line * (load + line * turn) / (line + load * turn)
@@ -90,4 +92,9 @@ def salisbury_screen(frequency_hz: float, spacer_permittivity: float = 1.0) -> M
     """An absorber on metal: a 377 Ω sheet, a quarter of a wavelength out at `frequency_hz`."""
     index = _checks.number("spacer_permittivity", spacer_permittivity, low=1) ** 0.5
     quarter_wave_m = LIGHT_SPEED_M_S / _checks.check("frequency_hz", frequency_hz) / index / 4
+    if quarter_wave_m > _THICKEST_M:
+        least_hz = LIGHT_SPEED_M_S / index / 4 / _THICKEST_M
+        _checks.refuse(
+            "frequency_hz", frequency_hz, f"at least {least_hz:g} for a spacer of {_THICKEST_M:g} m or less"
+        )
     return Material((Layer(quarter_wave_m, spacer_permittivity, sheet_ohm=_IMPEDANCE_OHM),))

@@ -15,11 +15,16 @@ from wtlib.scene.radar import Radar
 MAX_WORK = 10**12
 """The most pairs of a facet and a direction in one request."""
 
+_FARTHEST_M = 1e7  # beyond this, the kernel's single precision could overflow
+
+
+def limit_work(pairs: float, advice: str = "use fewer of either") -> None:
+    _checks.limit_size("facets times directions", pairs, advice, limit=MAX_WORK)
+
 
 def direct_sum(blocks: FloatArray, sights: FloatArray, wave: Illumination) -> ComplexArray:
     """The amplitude of packed facets for each of (m, 2, 3) sights."""
     work = len(blocks) * kernel.BLOCK * len(sights)
-    _checks.limit_size("facets times directions", work, "use fewer of either", limit=MAX_WORK)
     jobs = min(max(work // 20_000_000 + 1, kernel.numba.config.NUMBA_NUM_THREADS), len(sights))
     parts = threaded(lambda part: wave.amplitude(blocks, part), np.array_split(sights, jobs), "directions")
     return np.concatenate(list(parts))
@@ -38,6 +43,9 @@ def mesh_amplitude(
     _checks.instance("radar", radar, Radar)
     _checks.instance("material", material, Material)
     _checks.limit_size("triangles_m", len(triangles_m), "use a coarser mesh", limit=MAX_FACETS)
+    limit_work(len(triangles_m) * len(directions))
+    if (farthest_m := max(triangles_m.max(), -triangles_m.min())) > _FARTHEST_M:
+        _checks.refuse("triangles_m", farthest_m, f"within {_FARTHEST_M:g} m of the origin")
     size = np.linalg.norm(directions, axis=1)
     worst = np.abs(size - 1).argmax()
     if abs(size[worst] - 1) > 1e-3:

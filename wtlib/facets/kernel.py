@@ -31,8 +31,9 @@ def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 BLOCK = 128
 # A block holds BLOCK values of each of: nine vertex coordinates, the unit normal, n·r and the area.
 _NORMAL, _OFFSET, _AREA = 9 * BLOCK, 12 * BLOCK, 13 * BLOCK
-# The working array likewise: the cosine of incidence, a complex weight, and what `_store_phases` keeps.
-_COSINE, _REAL, _IMAG, _MIDDLE, _BELOW, _ABOVE = (row * BLOCK for row in (0, 1, 2, 3, 4, 6))
+# The working array likewise: the cosine of incidence, a complex weight, what `_store_phases` keeps, and
+# 1/3R, which stays 0 for a plane wave.
+_COSINE, _REAL, _IMAG, _MIDDLE, _BELOW, _ABOVE, _NEARNESS = (row * BLOCK for row in (0, 1, 2, 3, 4, 6, 8))
 
 
 def _fit(function: Callable[[FloatArray], FloatArray], degree: int) -> tuple[float32, ...]:
@@ -142,18 +143,28 @@ def _spherical_paths(
         a_m, b_m = _distance_m(block, i, x, y, z), _distance_m(block, 3 * BLOCK + i, x, y, z)
         c_m = _distance_m(block, 6 * BLOCK + i, x, y, z)
         _store_phases(work, i, (range_m - a_m) * per_m, (range_m - b_m) * per_m, (range_m - c_m) * per_m)
-        ratio = float32(3 * range_m) / float32(a_m + b_m + c_m)
+        nearness = float32(1) / float32(a_m + b_m + c_m)
+        ratio, work[_NEARNESS + i] = float32(3 * range_m) * nearness, nearness
         work[_COSINE + i] *= ratio
         work[_REAL + i] *= ratio * ratio * ratio
 
 
 @_inlined
 def _reflect(work: Any, block: FloatArray, x: float, y: float, z: float, table: FloatArray) -> None:
-    """Scale each facet by its material's reflection; (x, y, z) is the magnetic field's direction."""
+    """Scale each facet by its material's reflection; (x, y, z) is the magnetic field's direction at the apex.
+
+    On a facet, the field is the part of that which is square to the facet's own ray. (n·ĥ)² waits in the
+    weight's imaginary part, so that only the second loop has to look things up.
+    """
+    for i in range(BLOCK):
+        aside_m = _dot(block, i, x, y, z) + _dot(block, 3 * BLOCK + i, x, y, z)
+        lean = float32(aside_m + _dot(block, 6 * BLOCK + i, x, y, z)) * work[_NEARNESS + i]
+        along = float32(_dot(block, _NORMAL + i, x, y, z)) + lean * work[_COSINE + i]
+        work[_IMAG + i] = along * along / max(float32(1) - lean * lean, float32(1e-6))
     steps = len(table) // 4 - 2
     for i in range(BLOCK):
         place = min(work[_COSINE + i], 1.0) * steps
-        at, past, te = 4 * int(place), place - int(place), _dot(block, _NORMAL + i, x, y, z) ** 2
+        at, past, te = 4 * int(place), place - int(place), work[_IMAG + i]
         real, imag = table[at] + te * table[at + 2], table[at + 1] + te * table[at + 3]
         real += past * (table[at + 4] + te * table[at + 6] - real)
         imag += past * (table[at + 5] + te * table[at + 7] - imag)
@@ -174,7 +185,7 @@ def facet_sum(
     `range_m` is 0 for a plane wave. `reflection` is empty for a conductor, and otherwise the table that
     `illumination.reflection_table` describes; only then are the magnetic field's unit vectors read.
     """
-    total, work = np.zeros(len(directions), np.complex128), np.empty(8 * BLOCK, float32)
+    total, work = np.zeros(len(directions), np.complex128), np.zeros(9 * BLOCK, float32)
     per_m, inverse_range = 2 / wavelength_m, 1 / range_m if range_m else 0.0
     scale = -1j * math.sqrt(math.pi) * per_m  # −jk/√π
     for index in range(len(blocks)):

@@ -48,7 +48,10 @@ def loft(blade: AirfoilBlade, wavelength_m: float, refine: float = 1) -> FloatAr
     tip = np.linspace(rings[-1, nose:], rings[-1, nose::-1], _BASE_STRIPS + 1)
     triangles = np.concatenate([_triangles(np.concatenate([rings, base], axis=1)), _triangles(tip)])
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    return triangles[np.einsum("ij,ij->i", normals, normals) > 1e-28]
+    has_area = np.einsum("ij,ij->i", normals, normals) > 1e-28
+    if not has_area.any():
+        _checks.refuse("chord_m", blade.chord_m, "large enough to give the blade a surface")
+    return triangles[has_area]
 
 
 def _triangles(grid: FloatArray) -> FloatArray:

@@ -60,6 +60,11 @@ def rotor_mesh(rotor: Rotor | Turbine, radar: Radar, /, *, refine: float = 1) ->
     return (points_m @ blade_axes(rotor, rotor.blade_offsets_deg).swapaxes(1, 2)).reshape(-1, 3, 3)
 
 
+def limit_cut(count: float) -> None:
+    advice = "use longer strips, a coarser mesh, a lower frequency_hz or a longer range_m"
+    _checks.limit_size("the cut mesh", count, advice, limit=2 * MAX_FACETS)
+
+
 def _along(start: FloatArray, end: FloatArray, axis: int, level: FloatArray) -> FloatArray:
     """Where each edge reaches `level` on an axis."""
     rise = end[:, axis] - start[:, axis]
@@ -75,8 +80,7 @@ def cut(triangles_m: FloatArray, axis: int, planes_m: FloatArray, *, longer_than
     crossed, first, slabs = long[last > first], first[last > first], (last - first + 1)[last > first]
     if not len(crossed):
         return triangles_m
-    count = len(triangles_m) + 2 * slabs.sum()
-    _checks.limit_size("the cut mesh", count, "use longer strips or a coarser mesh", limit=2 * MAX_FACETS)
+    limit_cut(len(triangles_m) + 2 * slabs.sum())
 
     order = np.argsort(level[crossed], axis=1)
     ordered = np.repeat(triangles_m[crossed[:, None], order], slabs, axis=0)
@@ -97,9 +101,20 @@ def cut(triangles_m: FloatArray, axis: int, planes_m: FloatArray, *, longer_than
     return np.concatenate(parts)
 
 
-def cut_to_size(triangles_m: FloatArray, size_m: float, axes: tuple[int, ...]) -> FloatArray:
-    """Split triangles until none reaches over more than `size_m` of any of the axes."""
-    for axis in axes:
+def count_to_size(triangles_m: FloatArray, size_m: float) -> float:
+    """About how many triangles `cut_to_size` would make, erring low, without making them."""
+    a, b, c = triangles_m.swapaxes(0, 1)
+    reach = (np.maximum(np.maximum(a, b), c) - np.minimum(np.minimum(a, b), c)) / size_m
+    by_length = 2 * np.maximum.reduce(list(reach.T)) - 1
+    if by_length.max() <= 1:
+        return len(triangles_m)
+    by_area = np.linalg.norm(np.cross(b - a, c - a), axis=1) / size_m**2
+    return np.maximum(np.maximum(by_length, by_area), 1).sum()
+
+
+def cut_to_size(triangles_m: FloatArray, size_m: float) -> FloatArray:
+    """Split triangles until none reaches over more than `size_m` of any axis."""
+    for axis in range(3):
         low, high = triangles_m[..., axis].min(), triangles_m[..., axis].max()
         planes_m = np.arange(low + size_m, high, size_m)
         triangles_m = cut(triangles_m, axis, planes_m, longer_than_m=size_m)

@@ -4,6 +4,7 @@ Seen from its own centre, a short section's echo changes slowly as the rotor tur
 at a few hundred angles, the result is interpolated by FFT, and the exact phase of the centre is put back.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,11 +13,12 @@ from functools import lru_cache
 import numpy as np
 
 from wtlib import _checks
+from wtlib._progress import progress
 from wtlib._types import ComplexArray, FloatArray
 from wtlib.facets import kernel
 from wtlib.facets.illumination import Illumination, sight
-from wtlib.facets.integral import MAX_WORK, direct_sum
-from wtlib.facets.mesh import blade_triangles, cut, cut_to_size
+from wtlib.facets.integral import direct_sum, limit_work
+from wtlib.facets.mesh import blade_triangles, count_to_size, cut, cut_to_size, limit_cut
 from wtlib.facets.threads import threaded
 from wtlib.scattering import turn
 from wtlib.scattering.wavefront import flat_length_m
@@ -26,15 +28,23 @@ from wtlib.scene.rotor import Rotor, across_shaft, in_blade_axes, mounting
 
 SECTION_M = 2.0
 
+# A facet's echo has a kink where it turns into shadow, which no band limit describes. That shows on a blade
+# of few wavelengths, whose sections are therefore sampled as if they were large.
+_SHORT_BLADE_WAVELENGTHS, _LEAST_RADIUS_WAVELENGTHS = 160, 40
+
 
 @dataclass(frozen=True)
 class Section:
-    """The packed facets between two planes across a body, and a box that holds them."""
+    """The packed facets between two planes across a body, and a box that holds them.
+
+    `reach_m` is the distance from the origin to the box's farthest corner.
+    """
 
     index: int
     blocks: FloatArray
     centre_m: FloatArray
-    half_size_m: FloatArray
+    corners_m: FloatArray
+    reach_m: float
 
 
 def facet_size_m(radar: Radar, reach_m: float, wavefront: str) -> float:
@@ -47,22 +57,28 @@ def facet_size_m(radar: Radar, reach_m: float, wavefront: str) -> float:
 
 
 def split(triangles_m: FloatArray, facet_m: float, planes_m: FloatArray | None = None) -> tuple[Section, ...]:
-    """Sections along x: exactly between the given planes, or else about SECTION_M long."""
+    """Sections along x: exactly between the given planes, or else SECTION_M long, but at least sixteen."""
+    curved, length_m = math.isfinite(facet_m), 0.0
+    if curved:
+        limit_cut(count_to_size(triangles_m, facet_m))
     if planes_m is None:
-        planes_m = np.arange(triangles_m[..., 0].min(), triangles_m[..., 0].max(), SECTION_M)[1:]
-        triangles_m = cut(triangles_m, 0, planes_m, longer_than_m=SECTION_M)
-    else:
-        triangles_m = cut(triangles_m, 0, planes_m)
-    if math.isfinite(facet_m):
-        triangles_m = cut_to_size(triangles_m, facet_m, axes=(0, 1, 2))
+        start_m, end_m = triangles_m[..., 0].min(), triangles_m[..., 0].max()
+        length_m = min(SECTION_M, max((end_m - start_m) / 16, 1e-3))
+        planes_m = np.arange(start_m, end_m, length_m)[1:]
+    limit_cut(kernel.BLOCK * len(planes_m))  # a section fills at least one block
+    triangles_m = cut(triangles_m, 0, planes_m, longer_than_m=length_m)
     index = np.searchsorted(planes_m, triangles_m[..., 0].mean(axis=1))
     order = np.argsort(index, kind="stable")
-    sections = []
-    for members in np.split(order, np.flatnonzero(np.diff(index[order])) + 1):
+    sections, count = [], 0
+    for members in progress(np.split(order, np.flatnonzero(np.diff(index[order])) + 1), "meshing"):
         part_m = triangles_m[members]
-        corners_m = part_m.reshape(-1, 3).T.copy()
-        low, high = corners_m.min(axis=1), corners_m.max(axis=1)
-        sections.append(Section(index[members[0]], kernel.pack(part_m), (low + high) / 2, (high - low) / 2))
+        box_m = [(values.min(), values.max()) for values in part_m.reshape(-1, 3).T]
+        corners_m = np.array(list(itertools.product(*box_m)))
+        if curved:
+            part_m = cut_to_size(part_m, facet_m)
+            limit_cut(count := count + len(part_m))
+        centre_m, reach_m = np.mean(box_m, axis=1), np.linalg.norm(corners_m, axis=1).max()
+        sections.append(Section(index[members[0]], kernel.pack(part_m), centre_m, corners_m, reach_m))
     return tuple(sections)
 
 
@@ -75,26 +91,34 @@ def _cached_sections(
     return split(triangles_m, facet_m, planes_m)
 
 
-def _sections(
+def _prepare(
     rotor: Rotor, radar: Radar, wavefront: str, refine: float = 1, strips: int | None = None
-) -> tuple[Section, ...]:
+) -> tuple[tuple[Section, ...], Illumination]:
+    """The first blade's sections, and the wave on them."""
     facet_m = facet_size_m(radar, rotor.tip_radius_m, wavefront) / refine
-    return _cached_sections(rotor.blade, rotor.hub_radius_m, radar.wavelength_m, refine, facet_m, strips)
+    sections = _cached_sections(rotor.blade, rotor.hub_radius_m, radar.wavelength_m, refine, facet_m, strips)
+    least_m = 1.25 * max(
+        section.reach_m for section in sections
+    )  # a blade may reach well past its tip radius
+    if wavefront == "spherical" and radar.range_m < least_m:
+        allowed = (
+            f"at least {least_m:.4g}, to keep a spherical wave's source clear of the blade's farthest point"
+        )
+        _checks.refuse("range_m", radar.range_m, allowed)
+    return sections, Illumination.of(radar, rotor.material, wavefront)
 
 
-def _samples(
-    centre_m: FloatArray, half_size_m: FloatArray, rotor: Rotor, look: Look, wave: Illumination
-) -> int:
-    """Samples a turn that describe the echo of a box, with its phase referred to the origin of `centre_m`."""
-    shaft = mounting(rotor)[2]
-    corners_m = centre_m + half_size_m * (2 * np.indices((2, 2, 2)).reshape(3, -1).T - 1)
-    reach_m = np.linalg.norm(np.cross(corners_m, shaft), axis=1).max()
+def _samples(section: Section, about_m: FloatArray, rotor: Rotor, look: Look, wave: Illumination) -> int:
+    """Samples a turn that describe a section's echo, with its phase referred to the point `about_m`."""
+    shaft, k_rad_m = mounting(rotor)[2], 2 * math.pi / wave.wavelength_m
+    corners_m = section.corners_m - about_m
+    radius_m = np.linalg.norm(np.cross(corners_m, shaft), axis=1).max()
     if wave.range_m:  # a near radar's line of sight swings faster, and also along the shaft
-        nearness = wave.range_m / (wave.range_m - rotor.tip_radius_m)
-        reach_m = nearness * (reach_m + (nearness - 1) * np.abs(corners_m @ shaft).max())
-    return turn.band_limited_count(
-        2 * math.pi / wave.wavelength_m, reach_m * across_shaft(rotor, look.direction)[0]
-    )
+        nearness = wave.range_m / (wave.range_m - section.reach_m)
+        radius_m = nearness * (radius_m + (nearness - 1) * np.abs(corners_m @ shaft).max())
+    if rotor.blade.length_m < _SHORT_BLADE_WAVELENGTHS * wave.wavelength_m:
+        radius_m = max(radius_m, _LEAST_RADIUS_WAVELENGTHS * wave.wavelength_m)
+    return turn.band_limited_count(k_rad_m, radius_m * across_shaft(rotor, look.direction)[0])
 
 
 def _echoes(
@@ -109,9 +133,9 @@ def _echoes(
     vectors = sight(radar, look)
     directions = in_blade_axes(rotor, vectors[0], rotation_deg)
     interpolate = turn.interpolator(rotation_deg)
-    counts = [_samples(np.zeros(3), section.half_size_m, rotor, look, wave) for section in sections]
+    counts = [_samples(section, section.centre_m, rotor, look, wave) for section in sections]
     work = kernel.BLOCK * np.dot(counts, [len(section.blocks) for section in sections])
-    _checks.limit_size("facets times directions", work, "lower frequency_hz or refine", limit=MAX_WORK)
+    limit_work(work, "lower frequency_hz or refine")
     coarse = {count: _sights(rotor, vectors, turn.even_angles_deg(count)) for count in set(counts)}
 
     def echo(job: tuple[Section, int]) -> ComplexArray:
@@ -138,17 +162,16 @@ def rotor_amplitude(
     refine: float,
 ) -> ComplexArray:
     """The amplitude of all the blades at any angles."""
-    sections, wave = (
-        _sections(rotor, radar, wavefront, refine),
-        Illumination.of(radar, rotor.material, wavefront),
-    )
+    sections, wave = _prepare(rotor, radar, wavefront, refine)
     if method == "direct":
+        facets = rotor.blades * kernel.BLOCK * sum(len(section.blocks) for section in sections)
+        limit_work(facets * len(rotation_deg), 'pass fewer angles, or use method="sections"')
         blocks, vectors = np.concatenate([section.blocks for section in sections]), sight(radar, look)
         each = (_sights(rotor, vectors, rotation_deg % 360 + offset) for offset in rotor.blade_offsets_deg)
         return sum(
             (direct_sum(blocks, sights, wave) for sights in each), np.zeros(len(rotation_deg), complex)
         )
-    count = max(_samples(section.centre_m, section.half_size_m, rotor, look, wave) for section in sections)
+    count = max(_samples(section, np.zeros(3), rotor, look, wave) for section in sections)
     total = np.zeros(count, complex)
     for values in _echoes(sections, rotor, radar, look, turn.even_angles_deg(count), wave):
         total += values
@@ -159,10 +182,7 @@ def strip_amplitude(
     rotor: Rotor, radar: Radar, look: Look, rotation_deg: FloatArray, strips: int, wavefront: str
 ) -> ComplexArray:
     """The amplitude over (rotation, strip) of the first blade's equal strips."""
-    sections, wave = (
-        _sections(rotor, radar, wavefront, strips=strips),
-        Illumination.of(radar, rotor.material, wavefront),
-    )
+    sections, wave = _prepare(rotor, radar, wavefront, strips=strips)
     result = np.zeros((len(rotation_deg), strips), complex)
     for section, values in zip(
         sections, _echoes(sections, rotor, radar, look, rotation_deg, wave), strict=True
@@ -175,7 +195,7 @@ def pieces(
     rotor: Rotor, radar: Radar, look: Look, rotation_deg: FloatArray, wavefront: str
 ) -> Iterator[tuple[FloatArray, ComplexArray]]:
     """Each section of the first blade: its centre from the apex in the blade's axes, and its amplitude."""
-    sections, wave = _sections(rotor, radar, wavefront), Illumination.of(radar, rotor.material, wavefront)
+    sections, wave = _prepare(rotor, radar, wavefront)
     for section, values in zip(
         sections, _echoes(sections, rotor, radar, look, rotation_deg, wave), strict=True
     ):

@@ -33,6 +33,17 @@ def _sections(
     )
 
 
+def _check_clearance(tower: Tower, turbine: Turbine, radar: Radar, look: Look) -> None:
+    x_m, y_m, z_m = radar.range_m * look.direction
+    height_m, aside_m = y_m + turbine.hub_height_m, np.hypot(x_m, z_m - turbine.overhang_m)
+    radius_m = np.interp(height_m, tower.height_m, tower.radius_m)
+    if aside_m < 2 * radius_m and -radius_m < height_m < tower.height_m[-1] + radius_m:
+        raise ValueError(
+            f"range_m={radar.range_m:g} and this look put the radar {aside_m:.3g} m from the tower's axis, "
+            "inside the tower or within its radius of the wall; move the radar"
+        )
+
+
 def tower_pieces(
     turbine: Turbine, radar: Radar, look: Look, wavefront: str, refine: float = 1
 ) -> tuple[FloatArray, ComplexArray]:
@@ -40,6 +51,8 @@ def tower_pieces(
     tower = turbine.tower
     if tower is None:
         return np.empty((0, 3)), np.empty(0, complex)
+    if wavefront == "spherical":
+        _check_clearance(tower, turbine, radar, look)
     facet_m = facet_size_m(radar, turbine.hub_height_m, wavefront) / refine
     sections = _sections(tower, turbine.hub_height_m, turbine.overhang_m, radar.wavelength_m, refine, facet_m)
     wave, sights = Illumination.of(radar, tower.material, wavefront), sight(radar, look)[None, :, _UPRIGHT]

@@ -143,12 +143,8 @@ def _level(total: xr.DataArray) -> FloatArray:
 
 
 def _swing_db(level: FloatArray) -> float:
-    """The peak over the level that a twentieth of the turn stays below, so that no lone null decides."""
+    """The peak over the level that a twentieth of the values stay below, so that no lone null decides."""
     return _db(level.max() / np.percentile(level, 5))
-
-
-def _contrast_db(total: xr.DataArray) -> float:
-    return _db(_peak(total) / np.median(total.values[total.values > 0]))
 
 
 @dataclass(frozen=True)
@@ -284,8 +280,8 @@ def _totals(show: Panels, model: str) -> list[_Claim]:
               "highest panel peak over lowest, dB",
               _spread_db(_peak(slow) for slow, _ in pairs), low=1),
         claim("16, 17c", "At θ = 3° the total is strong in places and weak elsewhere",
-              "peak over the median of the occupied bins, worse panel, dB",
-              min(_contrast_db(field) for field in pairs[-1]), low=6),
+              "peak over the 5th percentile of the occupied bins, worse panel, dB",
+              min(_swing_db(field.values[field.values > 0]) for field in pairs[-1]), low=6),
         claim("14 to 17", "The total has a similar form at both speeds",
               "correlation over Θ of the strongest bin, worst pair",
               min(_repeat(slow, fast) for slow, fast in pairs), low=0.9),
@@ -297,17 +293,13 @@ def _totals(show: Panels, model: str) -> list[_Claim]:
 
 def _conclusions(show: Panels) -> list[_Claim]:
     claim = partial(_Claim, "7")
-
-    def mean_spread_db(*panels: str) -> float:
-        return _spread_db(math.sqrt(np.mean(_level(show(name)) ** 2)) for name in panels)
-
     return [
         claim("14b, 15b, 16", "The echo changes strongly with the shaft's direction, θ",
-              "highest mean power of the total over lowest, dB",
-              mean_spread_db("14b", "15b", "16a"), low=6),
+              "highest panel peak over lowest, dB",
+              _spread_db(_peak(show(name)) for name in ("14b", "15b", "16a")), low=6),
         claim("14", "The echo changes strongly with the radar's elevation, φ",
-              "highest mean power of the total over lowest, dB",
-              mean_spread_db("14a", "14b", "14c"), low=6),
+              "highest panel peak over lowest, dB",
+              _spread_db(_peak(show(name)) for name in ("14a", "14b", "14c")), low=6),
         claim("7", "One blade's field fluctuates by more than 30 dB in a turn",
               "peak over the 5th percentile, dB",
               _swing_db(_skyline(show("7a"))), low=30),

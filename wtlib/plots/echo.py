@@ -49,13 +49,13 @@ class PeakImage(AxesImage):
     """A map whose every pixel shows the largest of the cells under it, at whatever size it is drawn."""
 
     def __init__(self, ax: Axes) -> None:
-        super().__init__(ax, cmap=COLOURS, interpolation="nearest", origin="lower")
+        super().__init__(ax, cmap=COLOURS, interpolation="nearest", interpolation_stage="data", origin="lower")
         self.set_data([[0]])
         ax.add_image(self)
         self.set_clip_path(ax.patch)
 
     def draw(self, renderer: RendererBase) -> None:
-        cells = np.ma.asarray(self.get_array()).filled(np.nan)
+        cells: FloatArray = np.ma.asarray(self.get_array()).filled(np.nan)
         columns, rows = (max(int(abs(pixels)) - 1, 1) for pixels in self.get_window_extent().size)
         self.set_data(pooled(pooled(cells, rows, 0), columns, 1))
         try:

@@ -158,6 +158,9 @@ def compare(figure: Figure, pairs: Sequence[Pair], /, *, title: str = "") -> Non
         top_db, range_db = _STRIP_DB if "span_m" in corrected.dims else _TOTAL_DB
         image = doppler_map(ax, corrected, top_db=top_db, range_db=range_db, colorbar=False)
         ax.set_title(f"corrected model, {_peak_text(corrected)}", fontsize=10, loc="left")
+        if "span_m" in corrected.dims and not corrected.doppler_hz.values.any():
+            note = "Every strip is at 0 Hz:\nthe Doppler shift vanishes, not the field"
+            ax.text(0.5, 0.56, note, transform=ax.transAxes, ha="center", color="white", fontsize=9.5)
         bar = figure.add_axes((0.913, bottom + 0.16 * height, 0.012, 0.68 * height))
         figure.colorbar(image, cax=bar, label="|E|, dB(V/m)")
         for each in (ax, bar):

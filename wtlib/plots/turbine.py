@@ -90,7 +90,7 @@ def change(
             near_deg = (sigma.rotation_deg - centre_deg + 180) % 360 - 180
             near = sigma.assign_coords(rotation_deg=centre_deg + near_deg)[abs(near_deg).values < 8]
             rcs_curve(ax, near.sortby("rotation_deg"), name, color=colour, alpha=0.85)
-        ax.set(ylim=(-10, 60), title=f"first blade {title}")
+        ax.set(ylim=(-10, 65), title=f"first blade {title}")
     flashes[1].set_ylabel("")
     for text in figure.legend(
         *flashes[0].get_legend_handles_labels(), loc="outside upper left", ncols=2

@@ -8,21 +8,17 @@ import numpy as np
 from wtlib import _checks
 from wtlib._types import FloatArray
 from wtlib.readers.references import located, warn
+from wtlib.readers.round_blade import read_round_blade
 from wtlib.readers.stl import read_stl
-from wtlib.readers.table import Column, Table, read_table, split_unit
-from wtlib.readers.table_cells import METRES, readings
+from wtlib.readers.table_cells import METRES
 from wtlib.readers.text import FilePath
+from wtlib.readers.units import UNITS, likely_units
 from wtlib.readers.winding import area_vectors, wound_outward
 from wtlib.scene.blades import MeshBlade, RoundBlade
 
-UNITS = ("m", "cm", "mm", "ft", "in")
 AXES = {sign + letter: float(f"{sign}1") * np.eye(3)[i] for i, letter in enumerate("xyz") for sign in "+-"}
 
-_HEADINGS = {
-    "span": ("span", "bladespan", "spanwiseposition", "spanposition", "distancefromroot"),
-    "radius": ("radius", "bladeradius", "sectionradius"),
-    "diameter": ("diameter", "bladediameter", "sectiondiameter"),
-}
+_OTHER_SHAPES = (".obj", ".ply", ".3mf", ".step", ".stp", ".iges", ".igs", ".sldprt", ".msh", ".vtk")
 
 
 def load_blade(
@@ -44,11 +40,15 @@ def load_blade(
         return _mesh_blade(path, units, span_axis, leading_edge)
     if suffix in (".yaml", ".yml", ".fst"):
         raise ValueError(f"{path}: this is a turbine's file; its blade is load_turbine(path).rotor.blade")
+    if suffix in _OTHER_SHAPES:
+        raise ValueError(f"{path}: {suffix} files are not read; export the blade's outer skin as STL")
+    if suffix in (".gz", ".bz2", ".xz", ".7z", ".rar"):
+        raise ValueError(f"{path}: the only archive that is read is .zip; unpack it first")
     if span_axis or leading_edge:
         raise ValueError(
             f"{path}: span_axis and leading_edge are for .stl files, and this is read as a table"
         )
-    return _round_blade(path, units)
+    return read_round_blade(path, units)
 
 
 def _axis(name: str, value: str | None) -> str | None:
@@ -56,16 +56,6 @@ def _axis(name: str, value: str | None) -> str | None:
         return None
     signed = value.lower().replace("−", "-").rjust(2, "+") if isinstance(value, str) else ""
     return signed if signed in AXES else _checks.choice(name, value, options=list(AXES))
-
-
-def _likely_units(length: float, path: FilePath) -> str:
-    """Metres for what could be a blade in metres, and millimetres for what can be one in nothing else."""
-    if length <= 250:
-        return "m"
-    if 16_000 <= length <= 250_000:
-        return "mm"
-    sizes = ", ".join(f"{length * METRES[unit]:.4g} m if they are {unit!r}" for unit in UNITS[1:])
-    raise ValueError(f"{path}: its units are ambiguous, so pass units=. The blade's length is {sizes}.")
 
 
 def _mesh_blade(
@@ -86,7 +76,10 @@ def _mesh_blade(
         span_axis = assumed["span_axis"] = _root_to_tip(triangles, int(extents.argmax()))
     along = "xyz".index(span_axis[1])
     if units is None:
-        units = assumed["units"] = _likely_units(extents[along], path)
+        units = assumed["units"] = likely_units(extents[along], path)
+    if extents.max() * METRES[units] > 1000:
+        size = f"{extents.max() * METRES[units]:,.0f} m long"
+        raise ValueError(f"{path}: with units={units!r} it is {size}, and the limit is 1,000 m; check units=")
     triangles_m, notes = wound_outward(triangles * METRES[units], along)
     if extents[along] < extents.max() / 1.5:
         notes.append(f"span_axis is {span_axis!r}, but the mesh is longest along {'xyz'[extents.argmax()]}")
@@ -105,6 +98,11 @@ def _mesh_blade(
         notes.append(
             f"the root lay {root_m[0]:.4g} m along the span and {np.hypot(*root_m[1:]):.4g} m aside of the "
             "file's origin, and was moved there; give the Rotor its hub_radius_m"
+        )
+    if (lean_deg := _lean_deg(blade.triangles_m)) > 8:
+        notes.append(
+            f"the tip lies {lean_deg:.0f}° off the span axis and is left there; if the blade was drawn "
+            "askew, turn it onto an axis before exporting it"
         )
     if assumed:
         stated = ", ".join(f"{name}={value!r}" for name, value in sorted(assumed.items(), reverse=True))
@@ -139,65 +137,18 @@ def _blunt_side(triangles: FloatArray, span_axis: str) -> str:
     return ("-" if facing.sum() < -0.01 * np.abs(facing).sum() else "+") + "xyz"[chord]
 
 
+def _lean_deg(triangles_m: FloatArray) -> float:
+    """The angle from +x of the line through the middles of the two ends."""
+    span_m = triangles_m[..., 0]
+    near_m = 0.02 * np.ptp(span_m)
+    ends = (triangles_m[span_m <= span_m.min() + near_m], triangles_m[span_m >= span_m.max() - near_m])
+    root, tip = ((end.min(axis=0) + end.max(axis=0)) / 2 for end in ends)
+    return float(np.degrees(np.arctan2(np.hypot(*(tip - root)[1:]), (tip - root)[0])))
+
+
 def _root_m(triangles_m: FloatArray) -> FloatArray:
     """Where the pitch axis meets the root: on the file's own axis if that passes through the root."""
     span_m = triangles_m[..., 0]
     root = triangles_m[span_m <= span_m.min() + 0.01 * np.ptp(span_m)][:, 1:]
     low, high = root.min(axis=0), root.max(axis=0)
     return np.r_[span_m.min(), (0, 0) if (low * high <= 0).all() else (low + high) / 2]
-
-
-def _quantity(heading: str) -> str:
-    name = split_unit(heading)[0]
-    return next((quantity for quantity, names in _HEADINGS.items() if name in names), "")
-
-
-def _round_blade(path: FilePath, units: str | None) -> RoundBlade:
-    table = read_table(path, known=lambda heading: bool(_quantity(heading)), wanted="span_m and radius_m")
-    span = table.find(lambda heading: _quantity(heading) == "span", "the span")
-    width = table.find(lambda heading: _quantity(heading) == "radius", "the radius") or table.find(
-        lambda heading: _quantity(heading) == "diameter", "the diameter"
-    )
-    if span is None or width is None:
-        headings = [column.heading for column in table.columns]
-        table.refuse(f"a column for {'radius' if span else 'span'} is missing; the headings are {headings}")
-    for column in (span, width):
-        if units and column.unit and column.unit != units:
-            table.refuse(f"it is in {column.unit}, but units={units!r} was given", column=column)
-    bare = [column.heading for column in (span, width) if not (units or _has_units(column))]
-    if bare:
-        units = span.unit or width.unit or _likely_units(_largest(span), path)
-    span_m = table.lengths_m(span, largest_m=1000, unit=span.unit or units or "")
-    radius_m = table.lengths_m(width, largest_m=100, unit=width.unit or units or "")
-    radius_m = radius_m / 2 if _quantity(width.heading) == "diameter" else radius_m
-
-    order = -1 if span_m[0] > span_m[-1] else 1  # a table may run from the tip
-    _refuse_rows(table, span, (span_m < 0) | (span_m > 1000), "a span must be from 0 to 1000 m")
-    _refuse_rows(table, span, np.r_[False, order * np.diff(span_m) < 0], "the spans must be in order")
-    _refuse_rows(table, width, (radius_m < 0) | (radius_m > 100), "a radius must be from 0 to 100 m")
-    if len(span_m) < 2:
-        table.refuse("a blade needs at least two rows, and this is the only one", index=0)
-    with located(table.source):
-        blade = RoundBlade(tuple(span_m[::order]), tuple(radius_m[::order]))
-    if bare:
-        warn(
-            table.source,
-            f"no unit is given for {' and '.join(map(repr, bare))}, so units={units!r} was assumed, for a "
-            f"blade {blade.length_m:.4g} m long. Pass units=, or put the unit in the heading, as in span_m.",
-        )
-    return blade
-
-
-def _has_units(column: Column) -> bool:
-    return bool(column.unit) or any(readings(cell)[1] for cell in column.cells)
-
-
-def _largest(column: Column) -> float:
-    """The greatest number in a column, taking 1,234 at its smaller reading."""
-    return max(min(readings(cell)[0].values(), default=0) for cell in column.cells)
-
-
-def _refuse_rows(table: Table, column: Column, wrong: np.ndarray, cause: str) -> None:
-    if wrong.any():
-        index = int(wrong.argmax())
-        table.refuse(f"{cause}; got {column.cells[index]!r}", index=index, column=column)

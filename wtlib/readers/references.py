@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 _AS_PYTHON = str.maketrans("dD−", "ee-")
 
@@ -43,11 +43,24 @@ def plain_number(text: str) -> float:
 
 
 def find_file(name: str, beside: Path) -> Path | None:
-    """The file that `beside` names, found as on Windows: with either slash, in any letter case."""
-    written = Path(name.strip().replace("\\", "/"))
+    """The file that `beside` names, found as on Windows: with either slash, in any letter case.
+
+    A full path that is not there may be another computer's, so its last parts are tried, longest first.
+    """
+    written = name.strip().replace("\\", "/")
+    parts = Path(written).parts
+    path = _follow(parts, beside.parent)
+    if path is None and PureWindowsPath(written).root:
+        tails = (_follow(parts[-count:], beside.parent) for count in range(min(len(parts) - 1, 16), 0, -1))
+        if path := next(filter(None, tails), None):
+            folder = written.rpartition("/")[0]
+            warn(beside, f"what it names in {folder} is not there, and is read from {path.parent}")
+    return path
+
+
+def _follow(parts: tuple[str, ...], path: Path) -> Path | None:
     with suppress(OSError, ValueError):
-        path = beside.parent
-        for part in written.parts:
+        for part in parts:
             if not (path / part).exists():
                 [part] = [entry.name for entry in path.iterdir() if entry.name.lower() == part.lower()]
             path /= part

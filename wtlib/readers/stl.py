@@ -22,7 +22,9 @@ _HEADER_BYTES = 84
 _RECORD = np.dtype([("normal", "<f4", 3), ("vertices", "<f4", (3, 3)), ("attribute", "<u2")])
 _WORDS = ["facet", "normal", *"???", "outer", "loop", *["vertex", *"###"] * 3, "endloop", "endfacet"]
 _FACET = re.compile(r"\s++".join({"?": r"\S++", "#": r"(\S++)"}.get(w, w) for w in _WORDS) + r"\s*+")
-_SOLID = re.compile(r"\s*+(end ?)?solid[^\n]*+\s*+")
+_SOLID = re.compile(
+    r"\s*+(end ?)?solid[^\n]*?(?:\n|\Z|(?=facet normal\s++\S++\s++\S++\s++\S++\s++outer))\s*+"
+)
 
 
 def read_stl(path: FilePath) -> FloatArray:
@@ -35,7 +37,8 @@ def read_stl(path: FilePath) -> FloatArray:
     start = content[:1000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
     is_text = start.startswith(b"solid") and (b"facet" in start or b"\0" not in content[:1000])
     if is_text and len(content) != _HEADER_BYTES + count * _RECORD.itemsize:
-        triangles = _text(decode(content, source).lower().replace(",", "."), source)
+        text = decode(content, source).lower().replace(",", ".")
+        triangles = _text(text.replace("end loop", "endloop").replace("end facet", "endfacet"), source)
     else:
         triangles = _binary(content, count, source)
     if not len(triangles):
@@ -78,9 +81,11 @@ def _binary(content: bytes, count: int, source: str) -> FloatArray:
             f"{source}: this is not an STL file, or it is cut short: text STL starts with 'solid', and "
             f"binary STL with an {_HEADER_BYTES}-byte header; got {content[:20]!r}"
         )
+    present, spare = divmod(len(content) - _HEADER_BYTES, _RECORD.itemsize)
+    if count == spare == 0 and present <= MAX_FACETS:  # a program that streams may never fill the count in
+        count = present
     if count > MAX_FACETS:
         raise ValueError(f"{source}, byte 80: it states {count:,} facets and the limit is {MAX_FACETS:,}")
-    present = (len(content) - _HEADER_BYTES) // _RECORD.itemsize
     if present != count:
         raise ValueError(
             f"{source}, byte {len(content):,}: the file ends after {present:,} facets, but its header states "

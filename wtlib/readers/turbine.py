@@ -31,6 +31,10 @@ def load_turbine(path: FilePath, *, rpm: float | None = None) -> Turbine:
     suffix = file.suffix.lower()
     if suffix in (".stl", ".csv", ".xlsx", ".zip"):
         raise ValueError(f"{path}: load_turbine reads windIO and OpenFAST files; for a blade, use load_blade")
+    if os.path.isdir(file):  # noqa: PTH112 (Path.is_dir fails on names that are too long)
+        raise ValueError(f"{path}: this is a folder, not a file; give the .fst or .yaml file in it")
+    if str(path).upper() in EXAMPLES and not file.exists():
+        raise ValueError(f"{path}: there is no such file; for the example, use example_turbine")
     if suffix == ".fst" or (suffix not in (".yaml", ".yml") and is_deck_file(file)):
         return read_openfast(file, rpm)
     return read_windio(file, rpm)

@@ -23,6 +23,14 @@ from wtlib.scene.rotor import Rotor
 from wtlib.scene.turbine import Tower, Turbine
 
 USUAL_TIP_SPEED_M_S = 80.0
+_LIKELY_TIP_SPEEDS_M_S = (20, 150)
+
+_LARGEST = {
+    "z": (1000, "metres"),
+    "chord": (100, "metres"),
+    "rthick": (2, "chords, not per cent"),
+    "pitch_axis": (5, "chords, not per cent"),
+}
 
 
 class _Curve(NamedTuple):
@@ -43,31 +51,38 @@ def read_windio(path: FilePath, rpm: float | None) -> Turbine:
     is_v1 = top["components.blade"].get("outer_shape_bem") is not None
     title = top.get("name")
     name = title.text() if title else Path(path).stem
-    blade = _blade(top, is_v1, name)
+    assumed: list[str] = []
+    blade = _blade(top, is_v1, name, assumed)
 
     # Cone, tilt and overhang are positive on either side of the tower.
     side = _upwind_sign(top)
-    hub = top["components.hub"]
-    diameter = hub.get("diameter", "outer_shape_bem.diameter") or hub["diameter"]
-    cone = hub.get("cone_angle", "outer_shape_bem.cone_angle") or hub["cone_angle"]
+    hub = top["components.hub"] if top.file_ends_mid_line else top.get("components.hub")
+    diameter = hub and (hub.get("diameter", "outer_shape_bem.diameter") or hub["diameter"])
+    cone = hub and hub.get("cone_angle", "outer_shape_bem.cone_angle")
     tilt, overhang = _of_nacelle(top, "uptilt", "uptilt_angle"), _of_nacelle(top, "overhang")
     count = top.get("assembly.number_of_blades")
-    lacking = {"number_of_blades (3)": count, "uptilt (0)": tilt, "overhang (0)": overhang}
-    hub_radius_m = _checked("hub_radius_m", diameter, 0.5)
+    optional = {
+        "number_of_blades (3)": count,
+        "hub.diameter (0)": diameter,
+        "cone_angle (0)": cone,
+        "uptilt (0)": tilt,
+        "overhang (0)": overhang,
+    }
+    assumed += [key for key, node in optional.items() if not node]
+    hub_radius_m = _checked("hub_radius_m", diameter, 0.5) if diameter else 0.0
     tower = _tower(top)
-    hub_height_m = _hub_height_m(top, tower)
+    hub_height_m = _hub_height_m(top, tower, hub_radius_m + blade.length_m, assumed)
     rotor = Rotor(
         blade=blade,
         rpm=_rated_rpm(top, is_v1, hub_radius_m + blade.length_m) if rpm is None else rpm,
         blades=int(_checked("blades", count)) if count else 3,
         hub_radius_m=hub_radius_m,
-        cone_deg=side * _angle_deg(cone, is_v1) + 0.0,
+        cone_deg=side * _angle_deg(cone, is_v1) + 0.0 if cone else 0.0,
         tilt_deg=side * _angle_deg(tilt, is_v1) + 0.0 if tilt else 0.0,
     )
     overhang_m = side * abs(_checked("overhang_m", overhang)) if overhang else 0.0
-    if not all(lacking.values()):
-        missing = ", ".join(key for key, node in lacking.items() if not node)
-        warn(path, f"these are not in the file, and are taken as shown: {missing}")
+    if assumed:
+        warn(path, f"these are not in the file, and are taken as shown: {', '.join(assumed)}")
     _warn_of_other_sizes(top, rotor, tower, hub_height_m)
     return Turbine(rotor, tower, hub_height_m, overhang_m, name)
 
@@ -143,22 +158,37 @@ def _untied(grid: FloatArray) -> FloatArray:
     return grid if (np.diff(grid) > 1e-7).all() else np.maximum.accumulate(grid - hair) + hair
 
 
-def _blade(top: Node, is_v1: bool, name: str) -> AirfoilBlade:
+def _blade(top: Node, is_v1: bool, name: str, assumed: list[str]) -> AirfoilBlade:
     blade = top["components.blade"]
     shape = blade["outer_shape_bem" if is_v1 else "outer_shape"]
     axis = (shape if is_v1 else blade)["reference_axis"]
-    curves = {key: _curve(axis[key]) for key in "xyz"}
+    curves = {}
+    for key in "xyz":
+        if key == "z" or axis.get(key):
+            curves[key] = _curve(axis[key])
+        else:
+            curves[key] = _Curve(np.array([0.0, 1.0]), np.zeros(2))
+            assumed.append(f"the blade's reference_axis.{key} (0)")
     for key in ("chord", "twist", "pitch_axis" if is_v1 else "section_offset_y"):
         curves[key] = _curve(shape[key])
     for key in ("rthick", "section_offset_x"):
         if node := shape.get(key):
             curves[key] = _curve(node)
+    for key, (limit, unit) in _LARGEST.items():
+        if key in curves and (largest := np.abs(curves[key].values).max()) > limit:
+            values = (axis if key == "z" else shape)[f"{key}.values"]
+            values.refuse(f"expected at most {limit}, in {unit}; got {largest:g}")
     if (np.diff(curves["z"].values) <= 0).any() or curves["z"].values[0] < -1e-6:
         axis["z.values"].refuse("the span must rise from 0 at the root")
     if curves["chord"].values.min() < 0:
         shape["chord.values"].refuse(f"a chord cannot be negative; got {curves['chord'].values.min():g}")
-    if is_v1 and np.abs(curves["twist"].values).max() > 2:
-        largest = np.abs(curves["twist"].values).max()
+    largest = np.abs(curves["twist"].values).max()
+    if not is_v1 and 0.01 < largest < 0.7:
+        warn(
+            shape["twist.values"].place,
+            f"it is read in degrees, as windIO 2 has it, but its peak, {largest:g}, suggests radians",
+        )
+    if is_v1 and largest > 2:
         shape["twist.values"].refuse(
             f"windIO 1 has twist in radians; got {largest:g}, which looks like degrees"
         )
@@ -170,7 +200,10 @@ def _blade(top: Node, is_v1: bool, name: str) -> AirfoilBlade:
     grid = grid[(grid >= curves["z"].grid[0] - 2e-4) & (grid <= curves["z"].grid[-1] + 2e-4)]
     at = {key: curve.at(grid) for key, curve in curves.items()}
     twist = at["twist"] if is_v1 else np.radians(at["twist"])
-    chord_m = np.maximum(at["chord"], 0 if is_v1 else 1e-3)  # an offset in metres needs a chord to divide by
+    # An offset in metres needs a chord to divide by, even at a pointed tip.
+    chord_m = np.maximum(
+        at["chord"], 0 if is_v1 else np.clip(np.abs(at["section_offset_y"]) / 99, 1e-3, 0.02)
+    )
     lift_m = at.get("section_offset_x", 0)
     places, outlines = _airfoils(top, shape, is_v1)
     with located(shape.place):
@@ -239,13 +272,17 @@ def _tower(top: Node) -> Tower | None:
         return Tower(tuple(height_m), tuple(diameter.values / 2))
 
 
-def _hub_height_m(top: Node, tower: Tower | None) -> float:
+def _hub_height_m(top: Node, tower: Tower | None, tip_radius_m: float, assumed: list[str]) -> float:
     stated = top.get("assembly.hub_height")
     if stated and stated.number() != 0:  # 0 is the format's way to leave it open
         return _checked("hub_height_m", stated)
     above_tower = _of_nacelle(top, "distance_tt_hub")
     if not (tower and above_tower):
-        top.refuse("assembly.hub_height is missing, and there is no tower and distance_tt_hub to give it")
+        height_m, basis = (
+            (tower.height_m[-1], "the tower's top") if tower else (1.5 * tip_radius_m, "1.5 tip radii")
+        )
+        assumed.append(f"hub_height ({height_m:.4g} m, {basis})")
+        return height_m
     height_m = tower.height_m[-1] + above_tower.number()
     with located(above_tower.place):
         return _checks.check("hub_height_m", height_m)
@@ -253,14 +290,30 @@ def _hub_height_m(top: Node, tower: Tower | None) -> float:
 
 def _rated_rpm(top: Node, is_v1: bool, tip_radius_m: float) -> float:
     """The rated speed, or else the highest that the controller allows."""
+    sources: dict[float, Node] = {}
 
     def stated(keys: str, scale: float) -> list[float]:
         node = top.get(f"control.{keys}")
-        return [_checked("rpm", node, scale)] if node and node.number() != 0 else []
+        if not node or node.number() == 0:
+            return []
+        rpm = _checked("rpm", node, scale)
+        sources[rpm] = node
+        return [rpm]
+
+    def plausible(rpm: float) -> float:
+        """A speed in the other version's unit, or cut off after a digit, is out by a factor near ten."""
+        (slow, fast), node = _LIKELY_TIP_SPEEDS_M_S, sources[rpm]
+        if not slow <= rpm / tip_to_rpm <= fast:
+            warn(
+                node.place,
+                f"{node.text()} gives {rpm:.4g} rpm, an unlikely tip speed of {rpm / tip_to_rpm:.3g} m/s. "
+                "Check its unit (windIO 1 has rad/s and windIO 2 has rpm), or pass rpm=.",
+            )
+        return rpm
 
     to_rpm, tip_to_rpm = 30 / math.pi, 30 / math.pi / tip_radius_m
     if rated := stated("rated_rotor_speed", 1):
-        return rated[0]
+        return plausible(rated[0])
     limits = stated("max_rotor_speed", 1) + stated("torque.VS_maxspd", to_rpm if is_v1 else 1)
     limits += stated("supervisory.maxOmega", to_rpm) + stated("maxOmega", to_rpm)
     tip_limits = [
@@ -271,11 +324,11 @@ def _rated_rpm(top: Node, is_v1: bool, tip_radius_m: float) -> float:
     if limits or tip_limits:
         # A tip speed is a round figure, so a rotor speed within 1% of it is the same limit, stated exactly.
         exact, rounded = min(limits, default=math.inf), min(tip_limits, default=math.inf)
-        return exact if exact <= 1.01 * rounded else rounded
+        return plausible(exact if exact <= 1.01 * rounded else rounded)
     if top.file_ends_mid_line and top.get("components.tower"):  # a blade study need have no controller
         (top.get(top.names()[-1]) or top).refuse(
             "the file ends in the middle of a line, with no rotor speed, so it seems to be "
-            "cut short. If it is whole, pass rpm=."
+            "cut short. If it is whole, end it with a line break or pass rpm=."
         )
     rpm = USUAL_TIP_SPEED_M_S * tip_to_rpm
     warn(

@@ -58,7 +58,7 @@ class _Reading:
         if identity not in self.trees:
             text = read_text(path, limit_bytes=MAX_BYTES)
             self.size += len(text)
-            if not text.endswith("\n"):
+            if not text.endswith(("\n", "]", "}")):
                 self.unfinished.add(path)
             if self.size > MAX_BYTES or len(self.trees) >= MAX_FILES:
                 raise ValueError(
@@ -134,9 +134,15 @@ class _Reading:
 
 def _mapping(entries: list[_Entry]) -> dict[str, _Entry]:
     result: dict[str, _Entry] = {}
+    last = ""
     for (key, line), (value, _) in zip(entries[::2], entries[1::2], strict=True):
-        if isinstance(key, str):
-            result[key] = (_Repeated(result[key][1]) if key in result else value, line)
+        if not isinstance(key, str):
+            continue
+        before, line_before = result.get(last, (None, 0))
+        if key.isdigit() and value is None and line == line_before and isinstance(before, str):
+            result[last] = (f"{before},{key}", line)  # YAML would split {a: 3,5} into a = 3 and a key 5
+        else:
+            result[key], last = (_Repeated(result[key][1]) if key in result else value, line), key
     return result
 
 

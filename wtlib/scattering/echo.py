@@ -134,7 +134,8 @@ def amplitude(
     """
     target, rotor = rotor, check_case(rotor, radar, look)
     method, refine = _checks.check("method", method), _checks.check("refine", refine)
-    flash_count = 360 * math.ceil(32 * radar.wavenumber_rad_m * rotor.tip_radius_m / 360)
+    flashing_m = rotor.tip_radius_m * (1 if rotor.blades % 2 else 2)  # opposite blades flash as one
+    flash_count = 360 * math.ceil(32 * radar.wavenumber_rad_m * flashing_m / 360)
     angles_deg = _angles_deg(rotation_deg, max(flash_count, 1440))
     check_wavefront(target, radar, wavefront)
     settings: dict[str, object] = {"units": "m", "wavefront": wavefront}

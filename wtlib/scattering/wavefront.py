@@ -38,6 +38,8 @@ def check_wavefront(target: Rotor | Turbine, radar: Radar, wavefront: str) -> No
             _checks.refuse("range_m", radar.range_m, allowed)
         return
     size_m, part = rotor.blade.length_m, "blade"
+    if rotor.blades % 2 == 0:  # opposite blades flash as one
+        size_m, part = 2 * rotor.tip_radius_m, "pair of blades"
     if isinstance(target, Turbine) and target.tower and target.tower.height_m[-1] > size_m:
         size_m, part = target.tower.height_m[-1], "tower"
     far_field_m = 2 * size_m**2 / radar.wavelength_m

@@ -84,11 +84,12 @@ class MeshBlade(Blade):
     sha256: str = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        triangles_m = _checks.array("triangles_m", self.triangles_m, shape=(None, 3, 3)).copy()
+        triangles_m = _checks.array("triangles_m", self.triangles_m, shape=(None, 3, 3))
         _checks.limit_size("triangles_m", len(triangles_m), "use a coarser mesh", limit=MAX_FACETS)
         _checks.instance("name", self.name, str)
         if not 0 < triangles_m[..., 0].max() <= np.abs(triangles_m).max() <= 1000:
             raise ValueError("triangles_m must span +x from the root at x = 0, and lie within 1000 m of it")
+        triangles_m = triangles_m.copy()
         triangles_m.flags.writeable = False
         object.__setattr__(self, "triangles_m", triangles_m)
         object.__setattr__(self, "length_m", float(triangles_m[..., 0].max()))
