@@ -49,7 +49,9 @@ class PeakImage(AxesImage):
     """A map whose every pixel shows the largest of the cells under it, at whatever size it is drawn."""
 
     def __init__(self, ax: Axes) -> None:
-        super().__init__(ax, cmap=COLOURS, interpolation="nearest", interpolation_stage="data", origin="lower")
+        super().__init__(
+            ax, cmap=COLOURS, interpolation="nearest", interpolation_stage="data", origin="lower"
+        )
         self.set_data([[0]])
         ax.add_image(self)
         self.set_clip_path(ax.patch)
