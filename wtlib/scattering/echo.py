@@ -28,17 +28,28 @@ def has_closed_form(rotor: Rotor) -> bool:
 
 
 def cylinder_amplitude(
-    rotor: Rotor, radar: Radar, look: Look, rotation_deg: FloatArray, edges_m: FloatArray, wavefront: str
+    rotor: Rotor,
+    radar: Radar,
+    look: Look,
+    rotation_deg: FloatArray,
+    edges_m: FloatArray,
+    wavefront: str,
+    *,
+    every_blade: bool = False,
 ) -> ComplexArray:
-    """Amplitude over (rotation, strip) of the first blade's equal strips."""
+    """Amplitude over (rotation, strip) of the first blade's equal strips, or their sum over the blades."""
     assert isinstance(rotor.blade, Cylinder)
     wave = cylinder.plane_wave if wavefront == "plane" else cylinder.spherical_wave
     zeta_m = rotor.hub_radius_m + (edges_m[:-1] + edges_m[1:]) / 2
+    strip = zeta_m, edges_m[1] - edges_m[0], rotor.blade.radius_m
     result = np.empty((len(rotation_deg), len(zeta_m)), complex)
     step = 1 + _BLOCK // len(zeta_m)
     for start in progress(range(0, len(rotation_deg), step), "angles"):
-        q = along_blade(rotor, look.direction, rotation_deg[start : start + step])
-        result[start : start + step] = wave(q, zeta_m, edges_m[1] - edges_m[0], rotor.blade.radius_m, radar)
+        first_deg = rotation_deg[start : start + step] % 360
+        result[start : start + step] = sum(
+            wave(along_blade(rotor, look.direction, first_deg + offset_deg), *strip, radar)
+            for offset_deg in (rotor.blade_offsets_deg if every_blade else [0])
+        )
     return result
 
 
@@ -141,10 +152,8 @@ def amplitude(
     settings: dict[str, object] = {"units": "m", "wavefront": wavefront}
 
     if has_closed_form(rotor):
-        ends_m, first_deg = np.array([0, rotor.blade.length_m]), angles_deg % 360
-        values = np.zeros(len(angles_deg), complex)
-        for offset_deg in rotor.blade_offsets_deg:
-            values += cylinder_amplitude(rotor, radar, look, first_deg + offset_deg, ends_m, wavefront)[:, 0]
+        ends_m = np.array([0, rotor.blade.length_m])
+        values = cylinder_amplitude(rotor, radar, look, angles_deg, ends_m, wavefront, every_blade=True)[:, 0]
     else:
         from wtlib.facets import sections
 
