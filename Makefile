@@ -20,7 +20,7 @@ paper: setup
 lab: setup
 	$(RUN) -m wtlib lab
 
-# The notebooks get a process of their own, because the tests choose a backend that draws nothing inline.
+# A backend chosen in the environment would keep the figures out of the notebooks.
 test: setup
 	$(PYTEST) tests
 	env -u MPLBACKEND WTLIB_PROGRESS=0 $(PYTEST) --nbval --nbval-current-env --nbval-cell-timeout 600 notebooks

@@ -26,7 +26,6 @@ dependencies:
   - xarray>=2024.7
   # the turbines, farm and cluster extras
   - numba
-  - trimesh
   - windio>=2
   - openpyxl
   - pyproj
@@ -40,6 +39,7 @@ dependencies:
   - pytest-xdist
   - python-build
   - ruff
+  - trimesh
   - pip
   - pip:
       - playwright

@@ -186,3 +186,26 @@ def test_a_batch_ended_midway_loses_nothing_and_counts_nothing_half_done(capsys,
     assert batch(capsys)[::2] == (0, [2, 3])
     assert [row["y"] for row in summary("out")] == ["10", "20", "30"]
     assert first.items() <= snapshot("out/cases").items()
+
+
+@pytest.mark.parametrize(
+    ("number", "table", "cause"),
+    [
+        ("13", "pulse_width_s\n1e-6\n1", "pulse_width_s must be"),
+        ("13", "beamwidth_deg\n2\n-2", "beamwidth_deg must be"),
+        ("14", "pfa\n0.01\n1e-6", "pfa must be a number at least 0.0001"),
+        ("14", "dwell_pulses\n32\n4", "dwell_pulses must be"),
+        ("15", "mti_pulses\n3\n4", "mti_pulses must be"),
+        ("15", "radar_east_m,radar_north_m\n0,0\n0,", "the radar's position must be east_m and north_m"),
+        ("15", "radar_lat_deg,radar_lon_deg,layout\n54,8,farm.csv\n95,8,farm.csv", "radar_lat_deg must be"),
+        ("15", "radar_lat_deg,radar_lon_deg,layout\n54,8,farm.csv\n8,54,farm.csv", "no turbine is within"),
+        ("15", "radar_lat_deg,radar_lon_deg,layout\n54,8,farm.csv\n54,8,", "the made-up farm is in metres"),
+        ("15", "radar_east_m,radar_north_m,layout\n0,0,\n0,0,farm.csv", "the layout is in lat_deg"),
+    ],
+)
+def test_a_row_that_the_workbook_would_refuse_is_found_before_any_runs(number, table, cause):
+    Path("farm.csv").write_text("lat,lon\n54.2,8.1\n")
+    Path("cases.csv").write_text(table)
+    with pytest.raises(ValueError, match=f"row 3.*{cause}") as caught:
+        read_cases("cases.csv", workbook.read(workbook.find(number)))
+    assert "row 2" not in str(caught.value)

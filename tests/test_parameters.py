@@ -95,3 +95,10 @@ def test_a_bad_parameter_file_is_refused_with_its_line(tmp_path, text, message):
     (tmp_path / "case.yaml").write_text(text)
     with pytest.raises(ValueError, match=message):
         read_file(tmp_path / "case.yaml")
+
+
+def test_a_default_outside_a_names_rule_shows_that_the_notebook_means_something_else():
+    assert convert("method", "simpson", "trapezoid") == "simpson"
+    assert convert("trials", "3", 1) == 3
+    with pytest.raises(ValueError, match="trials must be a whole number from 10"):
+        convert("trials", "3", 2000)

@@ -122,6 +122,26 @@ RULES: dict[str, Callable[[str, object], Any]] = {
     "prf_hz": partial(number, above=0, high=1e8),
     "duration_s": partial(number, above=0),
     "seed": partial(integer, low=0, high=2**53),
+    "pulse_width_s": partial(number, low=5e-8, high=1e-2),  # shorter pulses would resolve a blade's pieces
+    "noise_figure_db": partial(number, low=0, high=100),
+    "beamwidth_deg": partial(number, above=0, high=90),
+    "elevation_beamwidth_deg": partial(number, above=0, high=90),
+    "beam_tilt_deg": partial(number, low=-90, high=90),
+    "scan_rpm": partial(number, low=0, high=1e4),
+    "mti_pulses": partial(integer, low=2, high=3),
+    "threshold_db": partial(number, low=-300, high=300),
+    "dwell_pulses": partial(integer, low=10, high=64),
+    "trials": partial(integer, low=10, high=1_000_000),
+    "blanked_share": partial(number, low=0, high=0.99),
+    "absorber_db": partial(number, low=1, high=60),
+    "max_speed_m_s": partial(number, above=0, high=1e4),
+    "max_range_m": partial(number, above=0, high=2e6),
+    "radar_east_m": partial(number, low=-1e8, high=1e8),
+    "radar_north_m": partial(number, low=-1e8, high=1e8),
+    "radar_lat_deg": partial(number, low=-90, high=90),
+    "radar_lon_deg": partial(number, low=-180, high=180),
+    "radar_height_m": partial(number, low=0, high=20_000),
+    "radar_ground_m": partial(number, low=-500, high=9000),
 }
 """What each name allows, as an argument and as a notebook parameter alike."""
 

@@ -24,6 +24,7 @@ from wtlib.scene.rotor import Rotor
 from wtlib.scene.turbine import Turbine, rotor_of
 
 __all__ = ["sweep"]
+from wtlib._warn import warn_caller
 
 MAX_CASES = 100_000
 _BY_ASPECT = ("aspect_deg", "elevation_deg")
@@ -151,7 +152,7 @@ def _results(
     def fetch(future: Any) -> xr.DataArray:
         result, caught = future.result()
         for warning in caught:
-            warnings.warn(warning, stacklevel=4)
+            warn_caller(str(warning), type(warning))
         return result
 
     if pool is None:

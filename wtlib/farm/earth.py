@@ -8,7 +8,6 @@ import pandas as pd
 from wtlib import _checks
 from wtlib._extras import require
 from wtlib._types import FloatArray
-from wtlib.readers.layout_frame import LIMITS
 
 EFFECTIVE_RADIUS_M = 4 / 3 * 6_371_000
 """Over an Earth of this radius, the rays of a standard atmosphere are straight."""
@@ -36,10 +35,8 @@ class Site:
                 "the radar's position must be east_m and north_m, or lat_deg and lon_deg; "
                 f"got {', '.join(self.coordinates) or 'none of them'}"
             )
-        limits = LIMITS | {"height_m": (0, 20_000)}
         for name in (*self.coordinates, "height_m", "ground_m"):
-            low, high = limits[name]
-            value = _checks.number(f"the radar's {name}", getattr(self, name), low=low, high=high)
+            value = _checks.RULES[f"radar_{name}"](f"the radar's {name}", getattr(self, name))
             object.__setattr__(self, name, value)
 
     @property

@@ -39,8 +39,7 @@ class Farm:
     def __post_init__(self) -> None:
         _checks.instance("turbine", self.turbine, Turbine)
         _checks.instance("site", self.site, Site)
-        _checks.check_fields(self, "seed")
-        _checks.number("max_range_m", self.max_range_m, above=0, high=2e6)
+        _checks.check_fields(self, "seed", "max_range_m")
         _checks.number("speed_spread", self.speed_spread, low=0, high=1)
         object.__setattr__(self, "layout", _checked_layout(self.layout, self.site))
         object.__setattr__(self, "_placed", _place(self))

@@ -9,7 +9,7 @@ from wtlib import _checks
 from wtlib._types import FloatArray
 from wtlib.scene.radar import LIGHT_SPEED_M_S, Radar
 from wtlib.signal.filters import cancelled
-from wtlib.signal.options import Antenna, Noise, RangeCells, azimuth_gain, elevation_gain, sidelobe_gain
+from wtlib.signal.options import Antenna, Noise, azimuth_gain, elevation_gain, sidelobe_gain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,15 +38,8 @@ class SurveillanceRadar:
 
     def __post_init__(self) -> None:
         _checks.check_fields(self, "frequency_hz", "power_w", "gain_dbi", "polarization", "prf_hz")
-        checked = {
-            "pulse_width_s": RangeCells(pulse_width_s=self.pulse_width_s).pulse_width_s,
-            "beam_tilt_deg": _checks.number("beam_tilt_deg", self.beam_tilt_deg, low=-90, high=90),
-            "scan_rpm": _checks.number("scan_rpm", self.scan_rpm, above=0, high=1e4),
-            "mti_pulses": _checks.integer("mti_pulses", self.mti_pulses, low=2, high=3),
-            "threshold_db": _checks.number("threshold_db", self.threshold_db, low=-300, high=300),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        _checks.check_fields(self, "pulse_width_s", "beam_tilt_deg", "scan_rpm", "mti_pulses", "threshold_db")
+        _checks.number("scan_rpm", self.scan_rpm, above=0)
         _ = self.noise_w, antenna_of(self)  # their own classes check the rest
 
     @property

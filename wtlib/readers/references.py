@@ -1,12 +1,11 @@
 """What the readers of turbine files share: names of other files, numbers, and places for messages."""
 
 import math
-import os
-import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
+
+from wtlib._warn import warn_caller
 
 _AS_PYTHON = str.maketrans("dD−", "ee-")
 
@@ -16,11 +15,7 @@ class AssumptionWarning(UserWarning):
 
 
 def warn(place: object, message: str) -> None:
-    """Warn at the user's own line of code."""
-    package, frame, level = str(Path(__file__).parents[1]) + os.sep, sys._getframe(), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(f"{place}: {message}", AssumptionWarning, stacklevel=level)
+    warn_caller(f"{place}: {message}", AssumptionWarning)
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from wtlib.readers.table import Column, Table, key, read_table, split_unit
 from wtlib.readers.table_cells import readings, unit_named
 from wtlib.runner import inputs
 from wtlib.runner.parameters import convert, rule_settings
+from wtlib.runner.preflight import Preflight
 from wtlib.runner.workbook import Notebook
 
 MAX_CASES = 100_000
@@ -108,11 +109,9 @@ def read_cases(path: str, notebook: Notebook) -> list[Case]:
 
     @cache
     def digests(name: str, value: str) -> dict[Path, str]:
-        if value != notebook.defaults[name]:
-            inputs.check_readable(name, value, notebook.text)
         return {path: digest(path) for path in inputs.files_behind(name, value)}
 
-    cases, errors = [], []
+    cases, errors, preflight = [], [], Preflight(notebook)
     row_of: dict[str, int] = {}
     repeats: Counter[str] = Counter()
     for index, typed_name in enumerate(map(str, names)):
@@ -124,6 +123,7 @@ def read_cases(path: str, notebook: Notebook) -> list[Case]:
             }
             files: dict[Path, str] = {}
             try:
+                preflight.check(given)
                 for name, text in inputs.texts(notebook.defaults | given):
                     files |= digests(name, text)
             except ValueError as error:

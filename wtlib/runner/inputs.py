@@ -1,7 +1,6 @@
 """The files that parameters name: all that they lead to, and their journey to a worker."""
 
 import os
-import re
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -43,17 +42,6 @@ def files_behind(name: str, value: str) -> list[Path]:
                 reader(path)
                 break
     return list(dict.fromkeys([path, *filter(None, (named_file(str(other)) for other in opened))]))
-
-
-def check_readable(name: str, value: str, source: str) -> None:
-    """Refuse now a `turbine` or `layout` that the notebook with this source would refuse later."""
-    with warnings.catch_warnings(action="ignore"):  # the notebook will give them
-        if name == "turbine" and re.search("(choose|load)_turbine", source):
-            from wtlib.readers.turbine import choose_turbine
-
-            choose_turbine(value)
-        elif name == "layout" and "load_layout" in source:
-            wtlib.load_layout(value)
 
 
 def check_parcel_size(paths: Sequence[Path]) -> None:

@@ -69,6 +69,16 @@ def rule_settings(name: str) -> dict[str, Any]:
     return getattr(_checks.RULES.get(name), "keywords", {})
 
 
+def _follows_rule(name: str, default: Any) -> bool:
+    """A user's notebook may mean something else by one of our names, and its default then shows that."""
+    if name not in _checks.RULES:
+        return False
+    try:
+        return default is None or _checks.check(name, default) == default
+    except ValueError:
+        return False
+
+
 def convert(name: str, value: Any, default: Any) -> Any:
     """The value to inject, checked by the rule for its name or else by the type of its default."""
     if value is None or (default is None and str(value).lower() in ("none", "null")):
@@ -80,10 +90,8 @@ def convert(name: str, value: Any, default: Any) -> Any:
             value = [part.strip() for part in value.strip("[]() ").split(",") if part.strip()]
         items, like = value if isinstance(value, list) else [value], next(iter(default), None)
         return [convert(name, item, like) for item in items]
-    if name in _checks.RULES and not isinstance(default, bool):
+    if _follows_rule(name, default):
         value = value if isinstance(default, str) else as_number(value)
-        if value == default:  # a default may lie outside the rule, to mean "not given"
-            return default
         options = {option.lower(): option for option in rule_settings(name).get("options", ())}
         return _checks.check(name, options.get(str(value).lower(), value))
     return _scalar(name, value, default)

@@ -1,11 +1,9 @@
 """When a wave may be taken as flat."""
 
 import math
-import warnings
-from pathlib import Path
-from sys import _getframe
 
 from wtlib import _checks
+from wtlib._warn import warn_caller
 from wtlib.scene.radar import Radar
 from wtlib.scene.rotor import Rotor
 from wtlib.scene.turbine import Turbine, rotor_of
@@ -19,14 +17,6 @@ def flat_length_m(radar: Radar, reach_m: float) -> float:
     """A length, within `reach_m` of the apex, over which the two-way phase bends by 0.01 rad at most."""
     nearest_m = max(radar.range_m - reach_m, radar.range_m / 3)
     return math.sqrt(0.04 * nearest_m / radar.wavenumber_rad_m)
-
-
-def _depth_in_wtlib() -> int:
-    """The warning level that points at the caller's own line."""
-    package, frame, depth = Path(__file__).parents[1], _getframe(1), 1
-    while frame.f_back and Path(frame.f_code.co_filename).is_relative_to(package):
-        frame, depth = frame.f_back, depth + 1
-    return depth
 
 
 def check_wavefront(target: Rotor | Turbine, radar: Radar, wavefront: str) -> None:
@@ -44,10 +34,9 @@ def check_wavefront(target: Rotor | Turbine, radar: Radar, wavefront: str) -> No
         size_m, part = target.tower.height_m[-1], "tower"
     far_field_m = 2 * size_m**2 / radar.wavelength_m
     if radar.range_m < far_field_m / 2:
-        warnings.warn(
+        warn_caller(
             f"range_m={radar.range_m:g} is far short of the far field of a {size_m:.4g} m {part}, which "
             f"starts at {far_field_m / 1e3:.4g} km, so a plane wave can overstate flashes by 1 dB or much "
             'more. Use wavefront="spherical".',
             NearFieldWarning,
-            stacklevel=_depth_in_wtlib(),
         )

@@ -185,8 +185,8 @@ def compare_mitigation(
     _checks.instance("absorber", absorber, Material)
     speeds_m_s, rcs_m2 = _checks.array("speed_m_s", speed_m_s), _checks.array("target_rcs_m2", target_rcs_m2)
     _checks.check("target_rcs_m2", rcs_m2.min())
-    blanked_share = _checks.number("blanked_share", blanked_share, low=0, high=0.99)
-    trials, seed = _checks.integer("trials", trials, low=10, high=1_000_000), _checks.check("seed", seed)
+    blanked_share = _checks.check("blanked_share", blanked_share)
+    trials, seed = _checks.check("trials", trials), _checks.check("seed", seed)
     advice = "use fewer trials, speeds or cross sections"
     _checks.limit_size("the speeds by cross sections", speeds_m_s.size * rcs_m2.size, advice, limit=100_000)
     _checks.limit_size("target_rcs_m2", rcs_m2.size, "pass fewer", limit=200)

@@ -24,7 +24,7 @@ class Noise:
     bandwidth_hz: float
 
     def __post_init__(self) -> None:
-        _store(self, "noise_figure_db", low=0, high=100)
+        _checks.check_fields(self, "noise_figure_db")
         _store(self, "bandwidth_hz", low=1e-3, high=1e12)
 
     @property
@@ -47,7 +47,7 @@ class RangeCells:
     far_m: float | None = None
 
     def __post_init__(self) -> None:
-        _store(self, "pulse_width_s", low=5e-8, high=1e-2)  # shorter pulses would resolve the blade's pieces
+        _checks.check_fields(self, "pulse_width_s")
         if self.near_m is not None:
             _store(self, "near_m", low=0, high=1e15)
         if self.far_m is not None:
@@ -71,10 +71,9 @@ class Antenna:
     sidelobe_db: float | None = None
 
     def __post_init__(self) -> None:
-        _store(self, "beamwidth_deg", above=0, high=90)
+        _checks.check_fields(self, "beamwidth_deg", "scan_rpm")
         if self.elevation_beamwidth_deg is not None:
-            _store(self, "elevation_beamwidth_deg", above=0, high=90)
-        _store(self, "scan_rpm", low=0, high=1e4)
+            _checks.check_fields(self, "elevation_beamwidth_deg")
         _store(self, "right_deg", low=-360, high=360)
         _store(self, "up_deg", low=-90, high=90)
         if self.sidelobe_db is not None:

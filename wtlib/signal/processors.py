@@ -18,6 +18,11 @@ from wtlib.signal.spectra import taper
 REFERENCE_OFFSETS = np.r_[-9:-1, 2:10]  # eight cells each side, beyond one guard cell
 
 
+def measurable_pfa(pfa: float) -> float:
+    """A false-alarm rate that Monte Carlo trials can measure."""
+    return _checks.number("pfa", pfa, low=1e-4, high=0.1)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Surveillance:
     """A radar that decides once for each range cell and dwell of `pulses`, with false-alarm rate `pfa`.
@@ -34,10 +39,10 @@ class Surveillance:
 
     def __post_init__(self) -> None:
         _checks.check_fields(self, "prf_hz")
-        object.__setattr__(self, "pulses", _checks.integer("pulses", self.pulses, low=10, high=64))
+        object.__setattr__(self, "pulses", _checks.RULES["dwell_pulses"]("pulses", self.pulses))
         _checks.instance("cells", self.cells, RangeCells)
         _checks.instance("noise", self.noise, Noise)
-        object.__setattr__(self, "pfa", _checks.number("pfa", self.pfa, low=1e-4, high=0.1))
+        object.__setattr__(self, "pfa", measurable_pfa(self.pfa))
         _checks.choice("cfar", self.cfar, options=CFAR_KINDS)
 
 
