@@ -41,15 +41,24 @@ def spread(rate, *trials):
     return 4 * np.sqrt(rate * (1 - rate) * sum(1 / count for count in trials))
 
 
+def matched_ratio(dwells):
+    """For 35 tones, the power of the best fit of a constant and that tone, over the power that it leaves."""
+    centred, ratios = dwells - dwells.mean(axis=1, keepdims=True), []
+    for step in range(1, 36):
+        model = np.column_stack([np.ones(12), np.exp(2j * np.pi * step / 36 * np.arange(12))])
+        left = (abs(dwells - dwells @ (model @ np.linalg.pinv(model)).T) ** 2).sum(axis=1)
+        ratios.append((abs(centred) ** 2).sum(axis=1) / left - 1)
+    return np.transpose(ratios)
+
+
 def test_every_processor_is_designed_to_the_same_rate_in_noise():
     noise = np.random.default_rng(1).normal(0, 0.5**0.5, (200_000, 12, 2)) @ [1, 1j]
     chain = processors(SURVEILLANCE)
     assert chain["no filter"].fixed_threshold == approx(stats.gamma(12).isf(0.01))
     summed = (abs(np.diff(noise, 2)) ** 2).sum(axis=1) / 6
     assert (summed > chain["MTI"].fixed_threshold).mean() == approx(0.01, abs=spread(0.01, 200_000))
-    power = abs(np.fft.fft(noise * np.hanning(13)[:-1])[:, 2:-1]).T ** 2
-    each = (power > chain["bank, Doppler CFAR"].doppler_cfar @ power).mean(axis=1)
-    assert each == approx(0.01 / 9, abs=spread(0.01 / 9, 200_000))
+    crossed = matched_ratio(noise).max(axis=1) > chain["matched filter"].fixed_threshold
+    assert crossed.mean() == approx(0.01, abs=spread(0.01, 200_000))
 
 
 def test_clear_air_has_the_design_false_alarm_rate(result):
@@ -82,7 +91,7 @@ def test_a_gate_loses_everything_inside_it_and_blanking_its_share(result):
     assert (result.gate_near_m, result.gate_far_m) == (19_875, 20_175)
     huge = result.pd.sel(remedy="flash blanking", place="over", speed_m_s=20, target_rcs_m2=1e9).values
     assert huge == approx(0.9, abs=spread(0.9, TRIALS))
-    assert result.blanked_time == approx(0.1, abs=1e-3)
+    assert result.deaf_share == approx(0.1, abs=1e-3)
 
 
 def test_an_absorber_lowers_the_false_alarms(result):
@@ -121,16 +130,50 @@ def test_a_literal_radar_sees_the_same(result):
         literal = {
             "no filter": (summed > NOISE.power_w * stats.gamma(12).isf(0.01)).mean(),
             "MTI": (cancelled.sum(axis=1) > level_w).mean(),
-            "bank, range CFAR": crossed.sel(range_m=19_950).any("doppler_hz").mean().item(),
+            "filter bank": crossed.sel(range_m=19_950).any("doppler_hz").mean().item(),
         }
         for processor, rate in literal.items():
             assert over[name].sel(processor=processor) == approx(rate, abs=spread(rate, TRIALS, TRIALS))
 
 
+@pytest.mark.parametrize(
+    ("processor", "remedy"),
+    [("matched filter", "none"), ("matched filter", "flash blanking"), ("no filter", "flash blanking")],
+)
+def test_a_literal_clutter_map_and_blanker_detect_the_same(result, processor, remedy):
+    """Thresholds from the first half of one long record, and an aircraft added to the second."""
+    rng, count, cells = np.random.default_rng(6), 20_000, replace(CELLS, near_m=19_950, far_m=19_950)
+    record = wt.iq(ROTOR, RADAR, LOOK, prf_hz=1000, duration_s=0.024 * count, cells=cells)
+    echo = record.values.reshape(-1, 12) / np.sqrt(NOISE.power_w)
+    dwells = echo + rng.normal(0, 0.5**0.5, (*echo.shape, 2)) @ [1, 1j]
+    moving = (abs(echo - echo.mean()) ** 2).sum(axis=1, keepdims=True)
+    heard = moving <= np.quantile(moving, 0.9 if remedy == "flash blanking" else 1)
+    measure = (
+        matched_ratio if processor == "matched filter" else lambda x: (abs(x) ** 2).sum(1, keepdims=True)
+    )
+
+    least = processors(SURVEILLANCE)[processor].fixed_threshold
+    learnt = measure(dwells[:count]) * heard[:count]
+    shape = np.maximum(np.quantile(learnt, 0.99, axis=0), least)
+    level = np.maximum(shape * np.quantile((learnt / shape).max(axis=1), 0.99), least)
+    size = np.sqrt(rng.exponential(0.02 * RADAR.received_w_per_m2 / NOISE.power_w, count))
+    phase_rad = 4 * np.pi * 20e-3 / RADAR.wavelength_m * np.arange(12) + rng.uniform(0, 2 * np.pi, (count, 1))
+    aircraft = (size * rng.uniform(0.5, 1, count))[:, None] * np.exp(1j * phase_rad)
+    rate = (measure(dwells[count:] + aircraft) * heard[count:] > level).any(axis=1).mean()
+
+    case = {"place": "over", "threshold": "map", "speed_m_s": 20, "target_rcs_m2": 0.02}
+    found = result.pd.sel(processor=processor, remedy=remedy, **case).item()
+    assert found == approx(rate, abs=spread(rate, TRIALS, count))
+
+
+def test_with_no_absorber_the_other_remedies_are_unchanged(result):
+    assert compare(absorber=None).equals(result.drop_sel(remedy="absorber"))
+
+
 def test_cell_averaging_casts_a_shadow_beside_the_turbine():
     big = replace(ROTOR, blade=wt.Cylinder(length_m=12, radius_m=2))
     found = compare(big, wt.Look(3, 0), surveillance=replace(SURVEILLANCE, cfar="average"), speed_m_s=[7])
-    pd = found.pd.sel(processor="bank, range CFAR", threshold="map", speed_m_s=7, target_rcs_m2=0.02)
+    pd = found.pd.sel(processor="filter bank", threshold="map", speed_m_s=7, target_rcs_m2=0.02)
     assert pd.sel(remedy="none", place="beside") < pd.sel(remedy="none", place="clear") - 0.02
     assert pd.sel(remedy="range gate", place="beside") == pd.sel(remedy="none", place="clear")
 

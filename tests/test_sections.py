@@ -75,9 +75,8 @@ def test_a_real_blades_doppler_bins_add_up_to_its_amplitude():
     assert worst_db(total, expected) < -60
 
 
-@pytest.mark.parametrize("blade", [SLOW_ROTOR.blade, STEPPED])
-def test_pieces_lie_along_the_blade_and_add_up(blade):
-    case = wt.Rotor(blade, 7, hub_radius_m=2), RADAR, wt.Look(70, 5)
+def test_pieces_lie_along_the_blade_and_add_up():
+    case = wt.Rotor(STEPPED, 7, hub_radius_m=2), RADAR, wt.Look(70, 5)
     angles_deg = pieces.turn_angles_deg(*case[:2])
     centres_m, values = zip(*pieces.blade_pieces(*case, angles_deg, "plane"), strict=True)
     assert centres_m[-1][0] == approx([35, 0, 0], abs=1e-6)

@@ -204,10 +204,33 @@ def turbine():
 
 @pytest.mark.parametrize("duration_s", [0.01, 4])
 @pytest.mark.parametrize("look", [wt.Look(120, 0), wt.Look(180, 0), wt.Look(90, 90)])
-def test_cells_and_a_wide_beam_lose_nothing_of_a_turbine(turbine, duration_s, look):
-    options = {"cells": RangeCells(pulse_width_s=5e-8), "antenna": Antenna(beamwidth_deg=90, scan_rpm=1e-3)}
-    cells = iq(turbine, look=look, duration_s=duration_s, **options)
-    assert error_db(cells.sum("range_m"), iq(turbine, look=look, duration_s=duration_s)) < -70
+@pytest.mark.parametrize(("wavefront", "pulse_width_s"), [("plane", 5e-8), ("spherical", 4e-7)])
+def test_cells_and_a_wide_beam_lose_nothing_of_a_turbine(turbine, duration_s, look, wavefront, pulse_width_s):
+    """Shorter cells cut the facets, which then follow a spherical wave better than the reference's do."""
+    case = {"look": look, "duration_s": duration_s, "wavefront": wavefront}
+    beam = Antenna(beamwidth_deg=90, scan_rpm=1e-3)
+    cells = iq(turbine, cells=RangeCells(pulse_width_s=pulse_width_s), antenna=beam, **case)
+    assert error_db(cells.sum("range_m"), iq(turbine, **case)) < -70
+
+
+@pytest.mark.parametrize(
+    ("range_m", "options", "bound_db"),
+    [
+        (20e3, {"cells": RangeCells(pulse_width_s=1e-6)}, -50),
+        (20e3, {"cells": RangeCells(pulse_width_s=1e-7)}, -50),
+        (20e3, {"antenna": Antenna(beamwidth_deg=1.4, up_deg=0.7)}, -50),
+        (2e3, {"antenna": Antenna(beamwidth_deg=1, up_deg=0.5)}, -50),
+        (2e3, {"antenna": Antenna(beamwidth_deg=0.2, up_deg=0.1)}, -40),
+    ],
+)
+def test_a_meshed_tube_is_divided_as_the_closed_form_is(range_m, options, bound_db):
+    meshed = replace(paper.SLOW_ROTOR, blade=wt.RoundBlade(span_m=[0, 34], radius_m=[0.5, 0.5]))
+    radar, look = replace(paper.RADAR, range_m=range_m), wt.Look(89, 0)
+    found, expected = (
+        wt.iq(rotor, radar, look, prf_hz=2000, duration_s=2.9, **options)
+        for rotor in (meshed, paper.SLOW_ROTOR)
+    )
+    assert error_db(found, expected) < bound_db
 
 
 def test_the_tower_is_a_steady_echo_in_its_own_cell(turbine):
@@ -219,7 +242,8 @@ def test_the_tower_is_a_steady_echo_in_its_own_cell(turbine):
 
 
 def test_cells_far_from_the_turbine_hold_nothing():
-    signal = iq(cells=RangeCells(pulse_width_s=1e-6, near_m=1000, far_m=1400))
+    with pytest.warns(UserWarning, match="from 1000 to 1450 m and miss every echo"):
+        signal = iq(cells=RangeCells(pulse_width_s=1e-6, near_m=1000, far_m=1400))
     assert signal["range_m"].values == approx([1000, 1150, 1300, 1450])
     assert not signal.any()
 
@@ -275,3 +299,8 @@ def test_bad_arguments_are_refused_by_name(options, cause):
 def test_bad_options_are_refused_by_name(kind, fields, cause):
     with pytest.raises(ValueError, match=cause):
         kind(**fields)
+
+
+def test_a_pulse_must_end_before_the_next():
+    with pytest.raises(ValueError, match=r"pulse_width_s must be under 0\.0001"):
+        iq(prf_hz=1e4, cells=RangeCells(pulse_width_s=1e-3))

@@ -220,7 +220,7 @@ def test_simulated_targets_are_detected_as_often_as_theory_says(swerling):
     rcs_m2 = 2 * thermal.power_w / paper.RADAR.received_w_per_m2
     speck = wt.Rotor(blade=wt.Cylinder(1e-9, 1e-9), rpm=0)
     target = Target(range_m=20e3, speed_m_s=0, rcs_m2=rcs_m2, swerling=swerling)
-    # Four pulses 0.072° apart, on the crown of a wide beam, and then one more while it points away.
+    # Each turn of the antenna has four pulses 3.5° apart, on the crown of a wide beam.
     options = {
         "stagger": [1, 1, 1, 100],
         "antenna": signal.Antenna(beamwidth_deg=90, scan_rpm=60, right_deg=-5),
@@ -271,3 +271,63 @@ STAGGERED = tone(10, time_s=np.cumsum([4, 5] * 20) / 4500)
 def test_bad_input_is_refused_with_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("kind", ["average", "ordered"])
+def test_a_cfar_holds_its_rate_beside_a_range_gate(kind):
+    power = abs(signal.range_gate(samples(noise(40_000, 40)), near_m=2400, far_m=3500)) ** 2
+    crossed = power > signal.cfar_threshold(power, pfa=1e-3, kind=kind)
+    assert not crossed.sel(range_m=slice(2400, 3500)).any()
+    assert is_rate(crossed.isel(range_m=np.r_[12:16, 24:28]), 1e-3)
+
+
+@pytest.mark.parametrize("pulses", [2, 3])
+def test_moments_allow_for_the_noise_that_a_canceller_colours(pulses):
+    received = (3 * tone(144, 200_000) + noise(200_000)).assign_attrs(CARRIER, noise_w=1.0)
+    found = signal.moments(signal.mti(received, pulses=pulses))
+    assert found.velocity_m_s.item() == approx(144 * WAVELENGTH_M / 2, abs=0.1)
+    assert found.width_m_s.item() < 1.5
+
+
+def test_moments_and_a_filter_bank_give_a_dwell_the_same_time():
+    received = paper_iq(duration_s=0.1, prf_hz=1100)
+    bank, found = signal.filter_bank(received, pulses=32), signal.moments(received, pulses=32)
+    assert bank.time_s.values == approx([16 / 1100, 48 / 1100, 80 / 1100])
+    assert (found.power_w / bank.sum("doppler_hz")).size == 3
+
+
+def test_thresholds_of_squared_samples_are_in_watts():
+    power = (abs(samples(noise(20, 30))) ** 2).assign_attrs(units="sqrt(W)")
+    assert signal.cfar_threshold(power, pfa=0.01).units == "W"
+    assert signal.clutter_map_threshold(power, pfa=0.01).units == "W"
+
+
+def test_blanking_refuses_a_scanning_beam():
+    scanned = paper_iq(duration_s=0.1, antenna=signal.Antenna(beamwidth_deg=1.4, scan_rpm=12.5))
+    with pytest.raises(ValueError, match=r"scan_rpm=12\.5"):
+        signal.blank_flashes(scanned)
+
+
+def test_two_cancellers_in_a_row_keep_track_of_the_noise():
+    twice = signal.mti(signal.mti(samples(noise(200_000)).assign_attrs(noise_w=1.0)))
+    assert (twice.mti_pulses, twice.noise_w) == (3, 1.5)
+    assert np.mean(abs(twice.values) ** 2) == approx(1.5, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "time_s",
+    [
+        np.arange(1100, dtype="float32") / 1100,
+        1.8e9 + np.arange(1100) / 1100,
+        (np.arange(1100) / 1100).round(6),
+    ],
+)
+def test_measured_samples_need_only_their_carrier_and_roughly_even_times(time_s):
+    values = np.exp(2j * np.pi * 200 * np.arange(1100) / 1100)
+    measured = xr.DataArray(values, coords={"time_s": time_s}, attrs={"frequency_hz": 2.99792458e9})
+    assert signal.moments(measured).velocity_m_s.item() == approx(10, rel=1e-5)
+
+
+def test_a_gate_that_holds_no_cell_is_refused():
+    with pytest.raises(ValueError, match="holds no cell's centre; the 30 cells run from 0 to 4350 m"):
+        signal.range_gate(samples(noise(4, 30)), near_m=1.9, far_m=2.1)

@@ -97,9 +97,8 @@ def _prepare(
     """The first blade's sections, and the wave on them."""
     facet_m = facet_size_m(radar, rotor.tip_radius_m, wavefront) / refine
     sections = _cached_sections(rotor.blade, rotor.hub_radius_m, radar.wavelength_m, refine, facet_m, strips)
-    least_m = 1.25 * max(
-        section.reach_m for section in sections
-    )  # a blade may reach well past its tip radius
+    # A blade may reach well past its tip radius.
+    least_m = 1.25 * max(section.reach_m for section in sections)
     if wavefront == "spherical" and radar.range_m < least_m:
         allowed = (
             f"at least {least_m:.4g}, to keep a spherical wave's source clear of the blade's farthest point"
@@ -192,10 +191,10 @@ def strip_amplitude(
 
 
 def pieces(
-    rotor: Rotor, radar: Radar, look: Look, rotation_deg: FloatArray, wavefront: str
+    rotor: Rotor, radar: Radar, look: Look, rotation_deg: FloatArray, wavefront: str, strips: int | None
 ) -> Iterator[tuple[FloatArray, ComplexArray]]:
     """Each section of the first blade: its centre from the apex in the blade's axes, and its amplitude."""
-    sections, wave = _prepare(rotor, radar, wavefront)
+    sections, wave = _prepare(rotor, radar, wavefront, strips=strips)
     for section, values in zip(
         sections, _echoes(sections, rotor, radar, look, rotation_deg, wave), strict=True
     ):

@@ -9,7 +9,7 @@ from wtlib import _checks
 from wtlib._types import FloatArray
 from wtlib.scene.radar import LIGHT_SPEED_M_S, Radar
 from wtlib.signal.filters import cancelled
-from wtlib.signal.options import Antenna, Noise, azimuth_gain, elevation_gain, sidelobe_gain
+from wtlib.signal.options import Antenna, Noise, azimuth_gain, check_duty, elevation_gain, sidelobe_gain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +40,7 @@ class SurveillanceRadar:
         _checks.check_fields(self, "frequency_hz", "power_w", "gain_dbi", "polarization", "prf_hz")
         _checks.check_fields(self, "pulse_width_s", "beam_tilt_deg", "scan_rpm", "mti_pulses", "threshold_db")
         _checks.number("scan_rpm", self.scan_rpm, above=0)
+        check_duty(self.pulse_width_s, self.prf_hz)
         _ = self.noise_w, antenna_of(self)  # their own classes check the rest
 
     @property

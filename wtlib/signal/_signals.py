@@ -32,8 +32,9 @@ def check_signal(signal: xr.DataArray, *, least: int = 1) -> None:
 def even_rate_hz(signal: xr.DataArray) -> float:
     """The pulse rate, taken from the times themselves so that it holds for a thinned signal too."""
     check_signal(signal, least=2)
-    steps_s = np.diff(signal.time_s.values)
-    if np.ptp(steps_s) > 1e-5 * steps_s.mean():
+    time_s = signal.time_s.values.astype(float)
+    steps_s, line_s = np.diff(time_s), np.linspace(time_s[0], time_s[-1], len(time_s))
+    if np.abs(time_s - line_s).max() > 2e-3 * steps_s.mean():  # measured times are often rounded
         raise ValueError(
             f"signal must have evenly spaced pulses for this; its intervals run from {steps_s.min():.6g} to "
             f"{steps_s.max():.6g} s. Leave out stagger, or use mti, which takes staggered pulses"

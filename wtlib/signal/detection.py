@@ -25,6 +25,12 @@ def _check_power(power: xr.DataArray, dim: str) -> None:
         raise ValueError("power must be real and not negative, such as abs(signal) ** 2; not in dB")
 
 
+def _as_threshold(power: xr.DataArray, values: FloatArray) -> xr.DataArray:
+    result = power.copy(data=values).rename("threshold")
+    is_squared = power.attrs.get("units") == "sqrt(W)"  # abs(signal) ** 2 keeps the samples' attributes
+    return result.assign_attrs(units="W") if is_squared else result
+
+
 def _rank(count: int) -> int:
     """Which reference cell sets an ordered-statistic threshold, counted from the weakest."""
     return max(round(0.75 * count), 1)
@@ -65,7 +71,8 @@ def cfar_threshold(
     `power > threshold` are the detections. `kind="average"` scales the references' mean, and "ordered"
     the one three quarters up their order, which a few strong neighbours do not move. The rate is `pfa` for
     single, independent samples of Gaussian noise. Doppler wraps round; near the end of another dimension
-    the cells that exist are used, with the factor for their number.
+    the cells that exist are used, with the factor for their number. So too beside a range gate: a cell that
+    holds nothing but zeros is no reference.
     """
     _checks.instance("dim", dim, str)
     _check_power(power, dim)
@@ -83,18 +90,20 @@ def cfar_threshold(
     values = np.moveaxis(power.values, axis, -1).astype(float, copy=False)
     offsets = np.r_[-reach:-guard, guard + 1 : reach + 1]
     threshold = np.empty(values.shape)
-    for cell in {*range(min(reach, count)), *range(max(count - reach, 0), count)}:
-        near = cell + offsets
-        near = near % count if wraps else near[(near >= 0) & (near < count)]
-        threshold[..., cell] = from_references(values[..., near], kind, pfa)
     if count > 2 * reach:
         windows = sliding_window_view(values, 2 * reach + 1, axis=-1)
         step = 1 + 1_000_000 * count // (values.size * len(offsets))
         for start in range(0, count - 2 * reach, step):
             block = from_references(windows[..., start : start + step, offsets + reach], kind, pfa)
             threshold[..., reach + start : reach + start + block.shape[-1]] = block
-    result = power.copy(data=np.moveaxis(threshold, -1, axis)).rename("threshold")
-    return result.assign_attrs(
+    is_live = np.asarray(values.reshape(-1, count).any(axis=0))
+    is_regular = ndimage.minimum_filter1d(is_live, 2 * reach + 1, mode="constant")
+    for cell in np.flatnonzero(~is_regular):
+        near = cell + offsets
+        near = near % count if wraps else near[(near >= 0) & (near < count)]
+        near = near[is_live[near]]
+        threshold[..., cell] = from_references(values[..., near], kind, pfa) if len(near) else 0
+    return _as_threshold(power, np.moveaxis(threshold, -1, axis)).assign_attrs(
         pfa=pfa, cfar_kind=kind, cfar_dim=dim, cfar_reference=reference, cfar_guard=guard
     )
 
@@ -114,7 +123,7 @@ def clutter_map_threshold(power: xr.DataArray, /, *, pfa: float, looks: int = 8)
     known = np.arange(values.shape[-1]).clip(1, looks)
     threshold = total * (pfa ** (-1 / known) - 1)
     threshold[..., 0] = np.inf
-    result = power.copy(data=values.copy(data=threshold).transpose(*power.dims).values).rename("threshold")
+    result = _as_threshold(power, values.copy(data=threshold).transpose(*power.dims).values)
     return result.assign_attrs(pfa=pfa, clutter_map_looks=looks)
 
 

@@ -11,9 +11,14 @@ from wtlib._types import ComplexArray
 from wtlib.signal._signals import check_labelled, check_signal
 
 
+def _noise_gain(pulses: int) -> int:
+    """The sum of a canceller's squared binomial weights."""
+    return math.comb(2 * pulses - 2, pulses - 1)
+
+
 def cancelled(values: ComplexArray, pulses: int, axis: int) -> ComplexArray:
     """Differences of successive pulses, scaled so that white noise keeps its power."""
-    return np.diff(values, pulses - 1, axis) / math.sqrt(math.comb(2 * pulses - 2, pulses - 1))
+    return np.diff(values, pulses - 1, axis) / math.sqrt(_noise_gain(pulses))
 
 
 def mti(signal: xr.DataArray, /, *, pulses: int = 2) -> xr.DataArray:
@@ -25,7 +30,12 @@ def mti(signal: xr.DataArray, /, *, pulses: int = 2) -> xr.DataArray:
     pulses = _checks.integer("pulses", pulses, low=2, high=3)
     check_signal(signal, least=pulses)
     values = cancelled(signal.values, pulses, signal.dims.index("time_s"))
-    return signal.isel(time_s=slice(pulses - 1, None)).copy(data=values).assign_attrs(mti_pulses=pulses)
+    result = signal.isel(time_s=slice(pulses - 1, None)).copy(data=values)
+    earlier = signal.attrs.get("mti_pulses", 1)
+    total = earlier + pulses - 1  # two cancellers in a row are one longer one, but for a factor on the noise
+    if "noise_w" in signal.attrs:
+        result.attrs["noise_w"] *= _noise_gain(total) / (_noise_gain(earlier) * _noise_gain(pulses))
+    return result.assign_attrs(mti_pulses=total)
 
 
 def range_gate(signal: xr.DataArray, /, *, near_m: float, far_m: float) -> xr.DataArray:
@@ -34,6 +44,12 @@ def range_gate(signal: xr.DataArray, /, *, near_m: float, far_m: float) -> xr.Da
     near_m = _checks.number("near_m", near_m)
     far_m = _checks.number("far_m", far_m, low=near_m)
     outside = (signal["range_m"] < near_m) | (signal["range_m"] > far_m)
+    if outside.all():
+        first_m, last_m = signal["range_m"].min().item(), signal["range_m"].max().item()
+        raise ValueError(
+            f"the gate from near_m={near_m:g} to far_m={far_m:g} holds no cell's centre; the "
+            f"{outside.size} cells run from {first_m:g} to {last_m:g} m"
+        )
     gated = signal.copy(data=signal.where(outside, 0).values.astype(signal.dtype))
     return gated.assign_attrs(gate_near_m=near_m, gate_far_m=far_m)
 
@@ -46,6 +62,11 @@ def blank_flashes(signal: xr.DataArray, /, *, threshold_db: float = 20, guard: i
     The attribute `blanked_share` is the share of the pulses blanked in the worst cell.
     """
     check_signal(signal)
+    if scan_rpm := signal.attrs.get("antenna_scan_rpm"):
+        raise ValueError(
+            f"signal must come from a beam that stands still; with scan_rpm={scan_rpm:g}, every passage of "
+            "the beam would be blanked, with any target in it"
+        )
     threshold_db = _checks.number("threshold_db", threshold_db, low=0, high=300)
     guard = _checks.integer("guard", guard, low=0, high=10**6)
     values, axis = signal.values, signal.dims.index("time_s")

@@ -25,7 +25,6 @@ from wtlib.signal.resolution import Grid, extent_m, resolved_amplitude
 from wtlib.signal.trials import Batch, Clutter, detections, noise_batches, power, statistic
 
 THRESHOLDS = ("noise", "map")
-REMEDIES = ("none", "range gate", "flash blanking", "absorber")
 PLACES = ("over", "within", "beside", "clear")
 _ALARMS = 50  # false alarms expected among the dwells that teach the map, and among those that test it
 
@@ -45,25 +44,19 @@ def _dwells(
     starts = max(8192, math.ceil(16 / surveillance.pfa)) if rotor.rpm else 1
     advice = "use a higher pfa, fewer pulses or a longer pulse_width_s"
     size = _ALARMS / surveillance.pfa * grid.count * pulses
-    _checks.limit_size(
-        "the dwells that teach the clutter map", len(REMEDIES) * size, advice, limit=150_000_000
-    )
+    _checks.limit_size("the dwells that teach the clutter map", size, advice, limit=37_500_000)
     start_deg = np.arange(starts) * 360 / (starts * rotor.blades)
     rotation_deg = np.add.outer(start_deg, 6 * rotor.rpm / surveillance.prf_hz * np.arange(pulses))
     values = resolved_amplitude(target, radar, look, rotation_deg.ravel(), "spherical", grid)
     return values.reshape(starts, pulses, -1).swapaxes(1, 2)
 
 
-def _remedies(
-    bare: ComplexArray, coated: ComplexArray, blanked_share: float
-) -> dict[str, tuple[ComplexArray, np.ndarray]]:
-    """The echo under each remedy, and whether the radar listens, over (start angle, cell)."""
+def _remedies(bare: ComplexArray, blanked_share: float) -> dict[str, tuple[ComplexArray, np.ndarray]]:
+    """The echo under each of the radar's own remedies, and whether it listens, over (start angle, cell)."""
     moving = power(bare - bare.mean(axis=(0, 2), keepdims=True)).sum(axis=2)
     quiet = moving <= np.quantile(moving, 1 - blanked_share, axis=0)
     always = np.ones_like(quiet)
-    return dict(
-        zip(REMEDIES, [(bare, always), (bare, ~always), (bare, quiet), (coated, always)], strict=True)
-    )
+    return {"none": (bare, always), "range gate": (bare, ~always), "flash blanking": (bare, quiet)}
 
 
 @dataclass(frozen=True)
@@ -83,7 +76,7 @@ class _Method:
 def _learn(processor: Processor, clutters: list[Clutter], dwells: int, seed: list[int]) -> list[_Method]:
     """A clutter map for each remedy, from dwells that meet every rotor angle equally often."""
     angles, cells = clutters[0].listening.shape
-    crossings = np.zeros((len(clutters), cells, processor.channels, dwells))
+    crossings = np.zeros((len(clutters), cells, processor.channels, dwells), np.float32)
     angle = np.arange(dwells) * angles // dwells
     for part, noise, around in noise_batches(np.random.default_rng(seed), dwells, processor):
         batch = Batch(processor, angle[part], noise, around)
@@ -119,7 +112,7 @@ def _cases(
 
 def _false_alarms(methods: list[_Method], dwells: int, seed: list[int]) -> IntArray:
     """Counts over (remedy, place, threshold)."""
-    counts = np.zeros((len(REMEDIES), len(PLACES), len(THRESHOLDS)), np.intp)
+    counts = np.zeros((len(methods), len(PLACES), len(THRESHOLDS)), np.intp)
     for _, where, outputs, thresholds in _cases(methods, dwells, seed):
         value = statistic(methods[0].processor, outputs)
         counts[where] += [(value > threshold).any(axis=0).sum() for threshold in thresholds]
@@ -136,7 +129,7 @@ def _hits(
     steps_rad = [*step_rad[:, None], rng.uniform(step_rad.min(), step_rad.max(), trials)]
     pulse = np.arange(processor.filters.shape[1])
     responses = [processor.outputs(np.exp(1j * np.outer(step, pulse))) for step in steps_rad]
-    counts = np.zeros((len(REMEDIES), len(PLACES), len(responses), len(THRESHOLDS), len(scale)), np.intp)
+    counts = np.zeros((len(methods), len(PLACES), len(responses), len(THRESHOLDS), len(scale)), np.intp)
     for part, where, outputs, thresholds in _cases(methods, trials, seed):
         if np.isfinite(thresholds[0]).any():
             echoes = (aircraft[part] * np.broadcast_to(r, (len(r), trials))[:, part] for r in responses)
@@ -159,9 +152,9 @@ def compare_mitigation(
     /,
     *,
     surveillance: Surveillance,
-    absorber: Material,
     speed_m_s: ArrayLike,
     target_rcs_m2: ArrayLike,
+    absorber: Material | None = None,
     blanked_share: float = 0.1,
     trials: int = 2000,
     seed: int = 0,
@@ -172,9 +165,9 @@ def compare_mitigation(
     `pd_any_speed` for a speed drawn evenly between the least and the greatest, and `false_alarm_rate` for a
     cell and dwell, each with its 95% interval in `*_low` and `*_high`. Their common dimensions are
 
-    - `processor`: "no filter", "MTI", "bank, range CFAR" or "bank, Doppler CFAR";
+    - `processor`: "no filter", "MTI", a "filter bank" with a range CFAR, or a "matched filter";
     - `remedy`: "none"; a "range gate" on every cell that the turbine's echo reaches; "flash blanking" of
-      the `blanked_share` of dwells in which a cell's rotor echo is strongest; the `absorber` on all of it;
+      the `blanked_share` of dwells in which a cell's rotor echo is strongest; any `absorber`, on all of it;
     - `place`: "over" the hub, in its cell; anywhere "within" the turbine's cells; "beside" them, as far as a
       range CFAR reaches; in "clear" air;
     - `threshold`: set for "noise" alone, or raised by a clutter "map" until the turbine's cells hold the
@@ -182,7 +175,8 @@ def compare_mitigation(
     """
     target, _ = rotor, check_case(rotor, radar, look)
     _checks.instance("surveillance", surveillance, Surveillance)
-    _checks.instance("absorber", absorber, Material)
+    if absorber is not None:
+        _checks.instance("absorber", absorber, Material)
     speeds_m_s, rcs_m2 = _checks.array("speed_m_s", speed_m_s), _checks.array("target_rcs_m2", target_rcs_m2)
     _checks.check("target_rcs_m2", rcs_m2.min())
     blanked_share = _checks.check("blanked_share", blanked_share)
@@ -199,20 +193,21 @@ def compare_mitigation(
     first_m = near_m - (near_m - asked.first_m) % asked.step_m
     grid = Grid(first_m, asked.step_m, math.ceil((far_m - first_m) / asked.step_m) + 1)
     per_m = math.sqrt(radar.received_w_per_m2 / surveillance.noise.power_w)
-    bare, coated = (
-        per_m * _dwells(each, radar, look, surveillance, grid) for each in (target, _coated(target, absorber))
-    )
+    bare = per_m * _dwells(target, radar, look, surveillance, grid)
     hub = round((radar.range_m - grid.first_m) / grid.step_m)
     reached = np.append(np.flatnonzero(bare.any(axis=(0, 2))), hub)
     zone = slice(reached.min(), reached.max() + 1)
-    remedies = _remedies(bare[:, zone], coated[:, zone], blanked_share)
+    remedies, coating = _remedies(bare[:, zone], blanked_share), {}
+    if absorber is not None:
+        coated = _coated(target, absorber)
+        echo = per_m * _dwells(coated, radar, look, surveillance, grid)
+        remedies["absorber"] = echo[:, zone], remedies["none"][1]
+        coating["absorber"] = describe(coated, radar, look)["material"]
 
     dwells, chain = math.ceil(_ALARMS / surveillance.pfa), processors(surveillance)
     step_rad = 2 * radar.wavenumber_rad_m * speeds_m_s / surveillance.prf_hz
     alarms, hits = [], []
-    for processor in progress(
-        chain.values(), "processors"
-    ):  # each meets the same dwells, from the same seeds
+    for processor in progress(chain.values(), "processors"):  # the seeds give each the same dwells
         clutters = [
             Clutter(processor.outputs(echo), heard, hub - zone.start) for echo, heard in remedies.values()
         ]
@@ -229,9 +224,8 @@ def compare_mitigation(
         "noise_w": surveillance.noise.power_w,
         "pfa": surveillance.pfa,
         "cfar": surveillance.cfar,
-        "absorber": describe(_coated(target, absorber), radar, look)["material"],
         "blanked_share": blanked_share,
-        "blanked_time": float(1 - remedies["flash blanking"][1].mean()),
+        "deaf_share": float(1 - remedies["flash blanking"][1].mean()),
         "gate_near_m": gate_m[0],
         "gate_far_m": gate_m[1],
         "turbine_cells": len(grid.range_m[zone]),
@@ -243,10 +237,10 @@ def compare_mitigation(
         _with_interval("pd", (*dims, "speed_m_s", "target_rcs_m2"), counts[..., :-1, :], trials)
         | _with_interval("pd_any_speed", (*dims, "target_rcs_m2"), counts[..., -1, :], trials)
         | _with_interval("false_alarm_rate", dims, np.array(alarms), dwells),
-        coords=dict(zip(dims, map(list, (chain, REMEDIES, PLACES, THRESHOLDS)), strict=True))
+        coords=dict(zip(dims, ([*chain], [*remedies], [*PLACES], [*THRESHOLDS]), strict=True))
         | {
             "speed_m_s": ("speed_m_s", speeds_m_s, {"units": "m/s"}),
             "target_rcs_m2": ("target_rcs_m2", rcs_m2, {"units": "m2"}),
         },
-        attrs=settings | asdict(surveillance.noise) | describe(target, radar, look),
+        attrs=settings | coating | asdict(surveillance.noise) | describe(target, radar, look),
     )

@@ -105,6 +105,12 @@ class Target:
         _store(self, "up_deg", low=-90, high=90)
 
 
+def check_duty(pulse_width_s: float, prf_hz: float) -> None:
+    if pulse_width_s * prf_hz >= 1:
+        allowed = f"under {1 / prf_hz:g}, the time between pulses at prf_hz={prf_hz:g}"
+        _checks.refuse("pulse_width_s", pulse_width_s, allowed)
+
+
 def _gaussian(off_axis_deg: ArrayLike, width_deg: float) -> FloatArray:
     wrapped_deg = (np.asarray(off_axis_deg) + 180) % 360 - 180
     return np.exp(-4 * math.log(2) * (wrapped_deg / width_deg) ** 2)

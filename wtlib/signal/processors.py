@@ -12,15 +12,20 @@ from wtlib import _checks
 from wtlib._types import ComplexArray, FloatArray
 from wtlib.signal.detection import CFAR_KINDS, from_references
 from wtlib.signal.filters import cancelled
-from wtlib.signal.options import Noise, RangeCells
+from wtlib.signal.options import Noise, RangeCells, check_duty
+from wtlib.signal.pulses import gaussian_noise
 from wtlib.signal.spectra import taper
 
 REFERENCE_OFFSETS = np.r_[-9:-1, 2:10]  # eight cells each side, beyond one guard cell
+_PER_BIN = 3  # matched filters to a Doppler bin; a fourth adds about 0.01 to the probability of detection
 
 
 def measurable_pfa(pfa: float) -> float:
     """A false-alarm rate that Monte Carlo trials can measure."""
-    return _checks.number("pfa", pfa, low=1e-4, high=0.1)
+    try:
+        return _checks.number("pfa", pfa, low=1e-4, high=0.1)
+    except ValueError as error:
+        raise ValueError(f"{error}. The trials have to count the false alarms") from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +46,7 @@ class Surveillance:
         _checks.check_fields(self, "prf_hz")
         object.__setattr__(self, "pulses", _checks.RULES["dwell_pulses"]("pulses", self.pulses))
         _checks.instance("cells", self.cells, RangeCells)
+        check_duty(self.cells.pulse_width_s, self.prf_hz)
         _checks.instance("noise", self.noise, Noise)
         object.__setattr__(self, "pfa", measurable_pfa(self.pfa))
         _checks.choice("cfar", self.cfar, options=CFAR_KINDS)
@@ -50,20 +56,20 @@ class Surveillance:
 class Processor:
     """Filters over (output, pulse), and what their power must exceed.
 
-    With `range_cfar`, each output meets that kind of CFAR. With `doppler_cfar`, a matrix from the outputs'
-    power to their thresholds, each meets the others. With neither, their sum meets `fixed_threshold`.
+    With `range_cfar`, each output meets that kind of CFAR. With `is_matched`, each is divided by the rest
+    of the dwell's power and meets `fixed_threshold`. With neither, their sum meets `fixed_threshold`.
     """
 
     filters: ComplexArray
     pfa: float
     fixed_threshold: float = 1
     range_cfar: str | None = None
-    doppler_cfar: FloatArray | None = None
+    is_matched: bool = False
 
     @property
     def channels(self) -> int:
         """How many values meet a threshold."""
-        return len(self.filters) if self.range_cfar or self.doppler_cfar is not None else 1
+        return len(self.filters) if self.range_cfar or self.is_matched else 1
 
     def outputs(self, samples: ComplexArray) -> ComplexArray:
         """From (..., pulse) to (output, ...)."""
@@ -75,7 +81,10 @@ class Processor:
 
     def normalised(self, power: FloatArray) -> FloatArray:
         """What is compared with the threshold, over (..., channel, dwell)."""
-        return power if self.doppler_cfar is None else power / (self.doppler_cfar @ power)
+        if not self.is_matched:
+            return power
+        total = power[..., _PER_BIN - 1 :: _PER_BIN, :].sum(axis=-2, keepdims=True)  # these are orthonormal
+        return power / np.maximum(total - power, 1e-15 * total)
 
     def range_threshold(self, references: FloatArray) -> FloatArray:
         assert self.range_cfar
@@ -96,41 +105,53 @@ def _summed_threshold(filters: ComplexArray, pfa: float) -> float:
     return brentq(lambda level: expm(rates * level)[0].sum() - pfa, 0, means.sum() * (1 - 2 * math.log(pfa)))
 
 
-def _across_doppler(bank: ComplexArray, pfa: float) -> FloatArray:
-    """Each filter's threshold as a multiple of the summed power of those more than two filters away.
+def _matched_filters(pulses: int) -> ComplexArray:
+    """Unit filters for a steady tone at each Doppler shift, once the dwell's mean has been taken out."""
+    count = _PER_BIN * pulses
+    tones = np.exp(-2j * np.pi * np.outer(np.arange(1, count) / count, np.arange(pulses)))
+    tones -= tones.mean(axis=1, keepdims=True)
+    return tones / np.linalg.norm(tones, axis=1, keepdims=True)
 
-    A window makes the filters share noise, so the usual CFAR factor is too low. Power less threshold is a
-    quadratic form in the noise with one positive eigenvalue λ, and is above 0 with probability
-    Π λ / (λ − μ) over the others, μ.
+
+def _matched_threshold(filters: ComplexArray, pfa: float) -> float:
+    """The ratio to the rest of the dwell's power that some filter exceeds in noise with probability `pfa`.
+
+    One filter exceeds T with probability (1 + T)^(2 − pulses). Neighbours often do so together, so the
+    sum of those is scaled by the mean of 1 / (filters that cross), over dwells made to cross in one.
     """
     from scipy.optimize import brentq
 
-    def excess(log_factor: float, own: FloatArray, others: FloatArray) -> float:
-        form = bank.conj().T @ ((own - math.exp(log_factor) * others)[:, None] * bank)
-        *rest, positive = np.linalg.eigvalsh(form)
-        return -np.log1p(-np.array(rest) / positive).sum() - math.log(pfa)
+    rng, (count, pulses) = np.random.default_rng(0), filters.shape
+    own = filters[np.arange(4000) % count].conj()
+    rest = gaussian_noise(rng, own.shape)
+    rest -= rest.mean(axis=1, keepdims=True) + own * np.vecdot(own, rest)[:, None]
+    rest /= np.linalg.norm(rest, axis=1, keepdims=True)
+    from_own, from_rest, excess = own @ filters.T, rest @ filters.T, 1 + rng.pareto(pulses - 2, (len(own), 1))
 
-    index = np.arange(len(bank))
-    far = 1.0 * (abs(index[:, None] - index) > 2)
-    return far * np.exp(
-        [[brentq(excess, -10, 15, args=rows)] for rows in zip(np.eye(len(bank)), far, strict=True)]
-    )
+    def surplus(level: float) -> float:
+        ratio = (1 + level) * excess - 1
+        share = abs(np.sqrt(ratio) * from_own + from_rest) ** 2 / (1 + ratio)
+        crossings = np.maximum((share > level / (1 + level)).sum(axis=1), 1)
+        return count * (1 + level) ** (2 - pulses) * np.mean(1 / crossings) - pfa
+
+    return brentq(surplus, 1e-3, 100, rtol=1e-5)
 
 
 def processors(surveillance: Surveillance) -> dict[str, Processor]:
-    """No Doppler filter, the three-pulse canceller, and a Hann bank less its three filters around 0 Hz.
+    """No Doppler filter, the three-pulse canceller, a bank with a CFAR, and the normalised matched filter.
 
-    The bank's filters share the cell's false alarms equally.
+    The bank is Hann's less its three filters around 0 Hz, and they share the cell's false alarms equally.
     """
     pulses, pfa = surveillance.pulses, surveillance.pfa
     each = np.eye(pulses, dtype=complex)
     canceller = cancelled(each, 3, axis=0)
     bank = np.fft.fft(each * taper("hann", pulses), axis=0)[2:-1]
+    matched = _matched_filters(pulses)
     return {
         "no filter": Processor(each, pfa, _summed_threshold(each, pfa)),
         "MTI": Processor(canceller, pfa, _summed_threshold(canceller, pfa)),
-        "bank, range CFAR": Processor(bank, pfa, range_cfar=surveillance.cfar),
-        "bank, Doppler CFAR": Processor(bank, pfa, doppler_cfar=_across_doppler(bank, pfa / len(bank))),
+        "filter bank": Processor(bank, pfa, range_cfar=surveillance.cfar),
+        "matched filter": Processor(matched, pfa, _matched_threshold(matched, pfa), is_matched=True),
     }
 
 

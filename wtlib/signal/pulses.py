@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from wtlib import _checks
 from wtlib._types import ComplexArray, FloatArray
+from wtlib._warn import warn_caller
 from wtlib.scattering.wavefront import check_wavefront
 from wtlib.scene.inputs import check_case, describe
 from wtlib.scene.radar import Look, Radar
@@ -22,11 +23,12 @@ from wtlib.signal.options import (
     RangeCells,
     Target,
     azimuth_gain,
+    check_duty,
     elevation_gain,
     pointing_deg,
     sidelobe_gain,
 )
-from wtlib.signal.resolution import Grid, extent_m, resolved_amplitude
+from wtlib.signal.resolution import Grid, check_beam, extent_m, resolved_amplitude
 
 MAX_PULSES = 10_000_000
 
@@ -160,12 +162,21 @@ def iq(
         _checks.refuse("stagger", ratios.tolist(), "ratios above 0, within a factor of 100 of each other")
     ends_m = [*extent_m(target, radar, look), *_target_ends_m(targets, duration_s)]
     grid = grid_of(cells, radar, min(ends_m), max(ends_m)) if cells else None
-    if grid:
+    if cells and grid:
+        check_duty(cells.pulse_width_s, prf_hz)
         size = max(prf_hz * duration_s, 1) * grid.count
         _checks.limit_size("the signal", size, "lower prf_hz or duration_s, or bring near_m and far_m closer")
-    time_s = _times_s(prf_hz, duration_s, ratios)
+        if grid.first_m - grid.step_m > max(ends_m) or grid.range_m[-1] + grid.step_m < min(ends_m):
+            warn_caller(
+                f"the cells run from {grid.first_m:g} to {grid.range_m[-1]:g} m and miss every echo, since "
+                f"those lie from {min(ends_m):.0f} to {max(ends_m):.0f} m",
+                UserWarning,
+            )
+    if antenna:
+        check_beam(antenna, radar)
     check_wavefront(target, radar, wavefront)
 
+    time_s = _times_s(prf_hz, duration_s, ratios)
     rotation_deg = start_deg % 360 + 6 * rotor.rpm * time_s
     values = resolved_amplitude(target, radar, look, rotation_deg, wavefront, grid, antenna, time_s)
     # Separate streams, so that adding a target changes neither the noise nor the earlier targets.

@@ -8,6 +8,7 @@ term gives a signal that repeats, and only the coefficients follow the scan.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -94,6 +95,18 @@ class _View:
         if not (self.antenna and self.antenna.scan_rpm):
             return 0
         return math.ceil(13 * self.half_width_deg / self.antenna.beamwidth_deg) + 5
+
+    @property
+    def piece_m(self) -> float:
+        """How long a meshed piece may be, since each step in the weight leaves a small false echo.
+
+        It is a power of two, so that nearby ranges share a mesh.
+        """
+        length_m = self.grid.step_m / 25 if self.grid else PIECE_M
+        if self.antenna:
+            width_deg = min(self.antenna.beamwidth_deg, self.antenna.elevation_beamwidth_deg or 90)
+            length_m = min(length_m, self.radar.range_m * math.radians(width_deg) / 100)
+        return min(max(2.0 ** math.floor(math.log2(length_m)), PIECE_M / 8), PIECE_M)
 
     def empty(self, angles: int) -> ComplexArray:
         shape = (angles, self.grid.count if self.grid else 1, 1 + self.terms)
@@ -183,17 +196,20 @@ def _whole(
     return amplitude(target, radar, look, rotation_deg=rotation_deg, wavefront=wavefront).values
 
 
-def _half_width_deg(target: Rotor | Turbine, radar: Radar, antenna: Antenna | None) -> float:
-    """The angle either side of the apex that holds the turbine, if the beam is wide enough for its pieces."""
+def check_beam(antenna: Antenna, radar: Radar) -> None:
+    """Refuse a beam that is too narrow for the turbine's pieces."""
+    least_deg = math.degrees(3 * PIECE_M / radar.range_m)
+    for name in ("beamwidth_deg", "elevation_beamwidth_deg"):
+        if (getattr(antenna, name) or 90) < least_deg:
+            allowed = f"at least {least_deg:.3g} at this range, to span {3 * PIECE_M:g} m of the turbine"
+            _checks.refuse(name, getattr(antenna, name), allowed)
+
+
+def _half_width_deg(target: Rotor | Turbine, radar: Radar) -> float:
+    """The angle either side of the apex that holds the turbine."""
     reach_m = _rotor_reach_m(rotor_of(target))
     if isinstance(target, Turbine) and target.tower:
         reach_m = max(reach_m, abs(target.overhang_m) + max(target.tower.radius_m))
-    if antenna:
-        least_deg = math.degrees(3 * PIECE_M / radar.range_m)
-        for name in ("beamwidth_deg", "elevation_beamwidth_deg"):
-            if (getattr(antenna, name) or 90) < least_deg:
-                allowed = f"at least {least_deg:.3g} at this range, to span {3 * PIECE_M:g} m of the turbine"
-                _checks.refuse(name, getattr(antenna, name), allowed)
     return math.degrees(math.asin(min(reach_m / radar.range_m, 1)))
 
 
@@ -219,7 +235,7 @@ def resolved_amplitude(
         if first >= stop:
             return result
         cells, grid = result[:, first:stop], Grid(grid.range_m[first], grid.step_m, stop - first)
-    view = _View(radar, look, wavefront, grid, antenna, _half_width_deg(target, radar, antenna))
+    view = _View(radar, look, wavefront, grid, antenna, _half_width_deg(target, radar))
     lit, coefficients = view.coefficients(np.zeros(0) if time_s is None else time_s)
 
     angles_deg = turn_angles_deg(rotor, radar)
@@ -228,7 +244,7 @@ def resolved_amplitude(
     if is_short:  # fewer evaluations than a turn would take
         angles_deg = np.add.outer(rotor.blade_offsets_deg, distinct_deg).ravel()
     channels = view.empty(len(angles_deg))
-    pieces = _cylinder_nodes if has_closed_form(rotor) else blade_pieces
+    pieces = _cylinder_nodes if has_closed_form(rotor) else partial(blade_pieces, piece_m=view.piece_m)
     for centre_m, values in pieces(rotor, radar, look, angles_deg, wavefront):
         view.add(channels, centre_m, values)
     still = view.empty(1)[0]

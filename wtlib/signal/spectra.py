@@ -8,6 +8,7 @@ import xarray as xr
 
 from wtlib import _checks
 from wtlib._types import FloatArray
+from wtlib.scene.radar import LIGHT_SPEED_M_S
 from wtlib.signal._signals import check_labelled, even_rate_hz
 
 Window = str | tuple[Any, ...]
@@ -27,13 +28,18 @@ def taper(window: Window, pulses: int) -> FloatArray:
 
 
 def _wavelength_m(signal: xr.DataArray) -> float | None:
-    if {"light_speed_m_s", "frequency_hz"} <= signal.attrs.keys():
-        return signal.attrs["light_speed_m_s"] / signal.attrs["frequency_hz"]
-    return None
+    frequency_hz = signal.attrs.get("frequency_hz")
+    return frequency_hz and signal.attrs.get("light_speed_m_s", LIGHT_SPEED_M_S) / frequency_hz
 
 
 def _other_coords(signal: xr.DataArray) -> dict[Any, Any]:
     return {name: coord.variable for name, coord in signal.coords.items() if "time_s" not in coord.dims}
+
+
+def _middles_s(signal: xr.DataArray, rate_hz: float, pulses: int, hop: int) -> FloatArray:
+    """When each dwell's window peaks. All results share this arithmetic, so that xarray aligns them."""
+    starts = np.arange(0, signal.sizes["time_s"] - pulses + 1, hop)
+    return signal.time_s.values[0] + (starts + pulses / 2) / rate_hz
 
 
 def spectrogram(
@@ -65,7 +71,7 @@ def spectrogram(
     weights = taper(window, pulses)
     stft = ShortTimeFFT(weights, hop, rate_hz, fft_mode="centered", mfft=bins, phase_shift=None)
     spectra = stft.stft(signal.values, p0=0, p1=windows, k_offset=pulses // 2)
-    time_s = signal.time_s.values[0] + (hop * np.arange(windows) + pulses / 2) / rate_hz
+    time_s = _middles_s(signal, rate_hz, pulses, hop)
     coords = _other_coords(signal) | {
         "time_s": ("time_s", time_s, {"units": "s"}),
         "doppler_hz": ("doppler_hz", stft.f, {"units": "Hz"}),
@@ -115,12 +121,13 @@ def moments(
     pulses = _checks.integer("pulses", count if pulses is None else pulses, low=2, high=count)
     noise_w = _checks.number("noise_w", signal.attrs.get("noise_w", 0) if noise_w is None else noise_w, low=0)
     if not (wavelength_m := _wavelength_m(signal)):
-        raise ValueError("signal must keep the frequency_hz and light_speed_m_s attributes that iq gave it")
+        raise ValueError("signal must state its carrier, as in signal.assign_attrs(frequency_hz=2.7e9)")
     signal = signal.transpose("time_s", ...)[: count - count % pulses]
     dwells = signal.values.reshape(-1, pulses, *signal.shape[1:])
     each_w = np.abs(dwells) ** 2
     power_w = np.maximum(each_w.mean(axis=1) - noise_w, 0)
     lag_w = (dwells[:, 1:] * dwells[:, :-1].conj()).mean(axis=1)
+    lag_w += noise_w * (1 - 1 / signal.attrs.get("mti_pulses", 1))  # a canceller correlates the noise
     nyquist_m_s = wavelength_m * rate_hz / 4
     with np.errstate(divide="ignore", invalid="ignore"):
         spread_rad = np.sqrt(2 * np.log(np.maximum(power_w / np.abs(lag_w), 1)))
@@ -131,7 +138,7 @@ def moments(
         "width_m_s": (per_rad_m_s * np.minimum(spread_rad, math.pi / math.sqrt(3)), "m/s"),
     }
     attrs = signal.attrs | {"window_pulses": pulses, "noise_w": noise_w, "nyquist_m_s": nyquist_m_s}
-    time_s = signal.time_s.values.reshape(-1, pulses).mean(axis=1)
+    time_s = _middles_s(signal, rate_hz, pulses, pulses)
     return xr.Dataset(
         {name: (signal.dims, values, attrs | {"units": units}) for name, (values, units) in results.items()},
         coords=_other_coords(signal) | {"time_s": ("time_s", time_s, {"units": "s"})},
