@@ -199,7 +199,8 @@ def test_a_batch_ended_midway_loses_nothing_and_counts_nothing_half_done(capsys,
         ("15", "radar_east_m,radar_north_m\n0,0\n0,", "the radar's position must be east_m and north_m"),
         ("15", "radar_lat_deg,radar_lon_deg,layout\n54,8,farm.csv\n95,8,farm.csv", "radar_lat_deg must be"),
         ("15", "radar_lat_deg,radar_lon_deg,layout\n54,8,farm.csv\n8,54,farm.csv", "no turbine is within"),
-        ("15", "radar_lat_deg,radar_lon_deg,layout\n54,8,farm.csv\n54,8,", "the made-up farm is in metres"),
+        ("15", "radar_lat_deg,radar_lon_deg,layout\n54,8,farm.csv\n54,8,", "the layout is in east_m"),
+        ("15", "radar_east_m,radar_north_m\n0,0\n0,-5e5", "no turbine is within"),
         ("15", "radar_east_m,radar_north_m,layout\n0,0,\n0,0,farm.csv", "the layout is in lat_deg"),
     ],
 )
@@ -209,3 +210,30 @@ def test_a_row_that_the_workbook_would_refuse_is_found_before_any_runs(number, t
     with pytest.raises(ValueError, match=f"row 3.*{cause}") as caught:
         read_cases("cases.csv", workbook.read(workbook.find(number)))
     assert "row 2" not in str(caught.value)
+
+
+def test_a_shorter_table_or_another_one_removes_no_finished_case(capsys):
+    notebook("x = 0", LOGGED)
+    for text, ran in ("x\n1\n2\n3\n", [1, 2, 3]), ("x\n3\n", []):
+        Path("cases.csv").write_text(text)
+        assert batch(capsys)[::2] == (0, ran)
+    Path("other.csv").write_text("x\n7\n")
+    assert wtlib(capsys, "batch", "tiny.ipynb", "other.csv", "--output-dir", "out")[0] == 0
+    Path("cases.csv").write_text("x\n1\n2\n3\n")
+    assert batch(capsys)[::2] == (0, [])
+
+
+def test_a_case_whose_file_is_edited_meanwhile_does_not_count_as_done(capsys):
+    notebook('x = 0\nsource = ""', LOGGED + "if x == 1: Path(source).write_text('edited')")
+    Path("input.txt").write_text("first")
+    Path("cases.csv").write_text("x,source\n1,input.txt\n2,input.txt\n")
+    status, said, _ = batch(capsys, "--jobs", "1")
+    assert status == 1 and said.count("input.txt changed while the batch ran") == 2
+
+
+def test_notes_go_to_the_summary_and_change_no_case(capsys):
+    notebook("x = 0", LOGGED)
+    for note, ran in ("first try", [1]), ("=1+1", []):
+        Path("cases.csv").write_text(f"x,Remarks\n1,{note}\n")
+        assert batch(capsys)[::2] == (0, ran)
+    assert summary("out")[0]["note"] == "'=1+1"

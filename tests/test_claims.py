@@ -64,11 +64,15 @@ def test_only_the_printed_model_gives_the_published_lobe(table):
 
 
 def test_a_round_blade_does_not_care_about_phi(table):
-    for words in ("central lobe grows", "sidelobes fall", "differs with the angles"):
+    for words in ("central lobe grows", "sidelobes fall", "differs with φ"):
         assert row(table, words).corrected_value == approx(0, abs=0.01)
-    # The fullest bin holds three strips, whose flash the 10 ms steps can miss by half a step.
-    missed = np.sinc(2 * 9 * (3 * 34 / 103) * 0.23 * np.pi * 0.005)
-    assert 0 <= row(table, "elevation").corrected_value < -20 * np.log10(missed)
+
+
+def test_elevation_acts_through_the_angle_to_the_shaft(table):
+    """A flash in a bin is as strong as the number of strips that the bin holds."""
+    bins_hz, sines = np.array([5, 2 * 442.2 * np.sin(np.pi / 4) / 100]), np.sin(np.radians([3, 45]))
+    at_3, at_45 = 103 * bins_hz / (442.2 * sines)
+    assert row(table, "elevation").corrected_value == approx(20 * np.log10(at_3 / np.ceil(at_45)), abs=1)
 
 
 def test_facing_the_radar_is_a_flash_without_doppler(table):

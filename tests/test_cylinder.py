@@ -29,6 +29,7 @@ def db(power):
         (0, 10, 0, -126.995045 - 128.351502j, -380.985135 - 385.054505j),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*face-on:wtlib.NearFieldWarning")
 def test_reference_amplitudes(theta_deg, phi_deg, rotation_deg, one, three):
     look = wt.Look(theta_deg, phi_deg)
     for rotor, expected in ((ONE_BLADE, one), (SLOW_ROTOR, three)):
@@ -152,3 +153,28 @@ def test_default_angles_catch_a_flash_midway_between_two_of_them(blades):
     on_a_sample = wt.rcs(*case, wt.Look(90, 0))
     between = wt.rcs(*case, wt.Look(90, 180 / on_a_sample.size))
     assert 0 < db(on_a_sample.max() / between.max()) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("cone_deg", "theta_deg"), [(0, 0), (0, 180), (0, 0.1), (0, 0.2), (4, 4), (0, 1), (4, 0), (4, 6), (0, 20)]
+)
+def test_near_the_shaft_a_plane_wave_warns_where_a_flash_is_a_decibel_out(cone_deg, theta_deg, recwarn):
+    case = replace(SLOW_ROTOR, cone_deg=cone_deg), RADAR, wt.Look(theta_deg, 10)
+    plane, spherical = (wt.rcs(*case, wavefront=wave).max() for wave in ("plane", "spherical"))
+    is_wrong = plane > 1000 and abs(db(plane / spherical)) > 1
+    assert ["68 m rotor seen face-on" in str(warning.message) for warning in recwarn] == [True] * bool(
+        is_wrong
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_thin_cylinder_holds_one_percent_from_200_radii(seed):
+    rng = np.random.default_rng(seed)
+    radius_m, ka, theta_deg = rng.uniform([0.1, 1, 30], [1, 6, 90])
+    radar = wt.Radar(ka / radius_m * 3e8 / (2 * np.pi), 1, 0, range_m=max(200 * radius_m, 30))
+    case = wt.Rotor(wt.Cylinder(10, radius_m), 7, blades=1), radar, wt.Look(theta_deg, 0)
+    turn = abs(wt.amplitude(*case, wavefront="spherical"))
+    angles_deg = turn.idxmax().item() + np.array([-10, -3, 0, 2, 8])
+    expected = [judge.rotor_amplitude(*case, angle, True, along=300, around=300) for angle in angles_deg]
+    found = wt.amplitude(*case, rotation_deg=angles_deg, wavefront="spherical").values
+    assert np.abs(found - expected).max() < 0.01 * turn.max()

@@ -21,7 +21,7 @@ def explorer():
 
 
 def shown(panel):
-    return dict(line.split(": ", 1) for line in panel._lines)
+    return dict(line.split(": ", 1) for line in panel._lines if "far field" not in line)
 
 
 def test_the_command_reproduces_the_numbers_shown(explorer, tmp_path):

@@ -17,7 +17,7 @@ from wtlib.plots import farm as draw
 ROTOR = wt.Rotor(blade=wt.Cylinder(length_m=10, radius_m=0.5), rpm=30)
 BARE = wt.Turbine(ROTOR, None, hub_height_m=30)
 TOWERED = replace(BARE, tower=wt.Tower((0, 29), (1.0, 1.0)), overhang_m=3)
-ORIGIN = Site(east_m=0, north_m=0)
+ORIGIN = Site(east_m=0, north_m=0, height_m=30)
 RADAR = SurveillanceRadar(frequency_hz=1e9, beam_tilt_deg=0)
 WAVELENGTH_M = 0.299792458
 EARTH_M = 4 / 3 * 6371e3
@@ -60,7 +60,9 @@ def test_the_aspect_is_zero_when_the_wind_blows_from_the_radar():
 
 
 def test_range_and_elevation_follow_the_curved_earth():
-    farm = farm_at((0, 30e3), columns={"hub_height_m": 100, "ground_m": 230})
+    farm = farm_at(
+        (0, 30e3), site=replace(ORIGIN, ground_m=0), columns={"hub_height_m": 100, "ground_m": 230}
+    )
     row = geometry(farm, wind_from_deg=0).iloc[0]
     assert row.range_m == approx(np.hypot(30e3 * (1 + 180 / EARTH_M), 300), abs=0.05)
     assert row.elevation_deg == approx(np.degrees(0.01 - 30e3 / (2 * EARTH_M)), abs=1e-4)
@@ -68,6 +70,7 @@ def test_range_and_elevation_follow_the_curved_earth():
 
 
 @pytest.mark.parametrize("ground_m", [0, 900])
+@pytest.mark.filterwarnings("ignore::wtlib.AssumptionWarning")
 def test_the_horizon_is_4_12_km_times_the_roots_of_the_heights(ground_m):
     site = replace(ORIGIN, height_m=25, ground_m=ground_m)  # unknown ground is level with the radar's
     table = geometry(farm_at((0, 20e3), (0, 4122 * (5 + 4)), (0, 47e3), site=site), wind_from_deg=0)
@@ -77,7 +80,7 @@ def test_the_horizon_is_4_12_km_times_the_roots_of_the_heights(ground_m):
 
 
 def test_high_ground_lifts_either_end_over_the_horizon():
-    hill = farm_at((0, 60e3), columns={"ground_m": 100})
+    hill = farm_at((0, 60e3), columns={"ground_m": 100}, site=replace(ORIGIN, ground_m=0))
     cliff = farm_at((0, 60e3), columns={"ground_m": 0}, site=replace(ORIGIN, ground_m=200))
     for farm in (hill, cliff):
         assert geometry(farm, wind_from_deg=0).in_view.item() == "whole"
@@ -85,13 +88,13 @@ def test_high_ground_lifts_either_end_over_the_horizon():
 
 def test_unknown_sizes_come_from_the_model_and_the_tip_speed_is_kept():
     sizes_m = {
-        "hub_height_m": [np.nan, 50, np.nan, 9, 70],
+        "hub_height_m": [np.nan, 50, np.nan, 15, 70],
         "rotor_diameter_m": [np.nan, np.nan, 40, np.nan, 80],
     }
-    table = geometry(farm_at(*[(0, 5e3)] * 5, columns=sizes_m), wind_from_deg=0)
-    assert table.hub_height_m.tolist() == approx([30, 50, 60, 9, 70])
-    assert table.rotor_diameter_m.tolist() == approx([20, 20, 40, 6, 80])
-    assert table.rpm.tolist() == approx([30, 30, 15, 100, 7.5])
+    table = geometry(farm_at(*[(x, 5e3) for x in range(0, 500, 100)], columns=sizes_m), wind_from_deg=0)
+    assert table.hub_height_m.tolist() == approx([30, 50, 60, 15, 70])
+    assert table.rotor_diameter_m.tolist() == approx([20, 20, 40, 10, 80])
+    assert table.rpm.tolist() == approx([30, 30, 15, 60, 7.5])
 
 
 @pytest.mark.parametrize("kind", ["cylinder", "round", "airfoil", "mesh"])
@@ -196,7 +199,7 @@ def test_a_scan_paints_each_turbine_at_its_bearing_and_range_with_the_beams_widt
 def test_a_later_scan_is_the_same_as_waiting_for_it():
     radar, range_m = replace(RADAR, power_w=1e12, scan_rpm=13, sidelobe_db=-30), 9e3
     farm = farm_at((range_m, 0))
-    row, signal = geometry(farm, wind_from_deg=20).iloc[0], scan(farm, radar, wind_from_deg=20, number=1)
+    row, signal = geometry(farm, wind_from_deg=20).iloc[0], scan(farm, radar, wind_from_deg=20, scan_number=1)
     antenna = wt.signal.Antenna(
         beamwidth_deg=1.4, elevation_beamwidth_deg=5, scan_rpm=13, right_deg=-90, up_deg=-row.elevation_deg,
         sidelobe_db=-30,

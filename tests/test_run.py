@@ -164,6 +164,12 @@ def test_lab_opens_the_clone_and_never_overwrites_a_copy():
 
 
 @pytest.mark.usefixtures("foreign_kernel")
+def test_inside_a_copy_a_number_means_the_users_own_notebook(monkeypatch):
+    copy, _ = lab.prepare("mine")
+    monkeypatch.chdir(copy)
+    assert workbook.find("03").resolve() == (copy / "03_doppler.ipynb").resolve()
+
+
 def test_lab_serves_the_copy_with_this_python(tmp_path, monkeypatch):
     for kind in ("CONFIG", "RUNTIME"):
         monkeypatch.setenv(f"JUPYTER_{kind}_DIR", str(tmp_path / kind))

@@ -169,3 +169,12 @@ def test_threads_that_share_the_cached_meshes_get_the_same_answers():
 
     with ThreadPoolExecutor(4) as pool:
         assert np.array_equal(np.hstack(list(pool.map(echo, rotors))), np.hstack(list(map(echo, rotors))))
+
+
+@pytest.mark.parametrize("pitch_deg", [0, 15, 90])
+def test_a_bent_blades_strip_has_the_doppler_of_its_own_phase(pitch_deg):
+    rotor = replace(wt.example_turbine("IEA-15").rotor, blades=1, pitch_deg=pitch_deg)
+    strips = wt.strip_field(rotor, replace(RADAR, range_m=1e6), wt.Look(90, 0), rotation_deg=[200, 200.001])
+    before, after = strips.isel(blade=0, span_m=-3).values
+    rate_hz = np.angle(after / before) / (2 * np.pi) * 6 * rotor.rpm / 0.001
+    assert strips.doppler_hz[0, 0, -3] == approx(rate_hz, abs=10)  # the wall is up to 0.7 m from the axis

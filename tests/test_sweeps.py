@@ -155,3 +155,17 @@ def test_the_limit_counts_the_united_coordinates():
 def test_results_that_cannot_be_joined_are_refused(function, message):
     with pytest.raises(ValueError, match=message):
         wt.sweep(function, *CASE, over={"rpm": [1, 2]})
+
+
+def test_even_and_odd_blade_counts_share_their_angles():
+    far = replace(wt.paper.RADAR, range_m=1e6)
+    assert (
+        wt.sweep(wt.rcs, wt.paper.SLOW_ROTOR, far, wt.Look(89, 10), over={"blades": [3, 2]}).notnull().all()
+    )
+
+
+def test_a_swept_hub_height_takes_the_tower_with_it():
+    turbine = wt.Turbine(wt.paper.SLOW_ROTOR, wt.Tower((0, 57), (2, 1)), hub_height_m=60)
+    case = turbine, wt.paper.RADAR, wt.Look(89, 10)
+    tops_m = wt.sweep(lambda each, *_: each.tower.height_m[-1], *case, over={"hub_height_m": [40, 120]})
+    assert tops_m.values.tolist() == pytest.approx([38, 114])

@@ -20,7 +20,7 @@ _HOMES = {
     "scattering.echo": ["strip_field", "amplitude", "rcs"],
     "scattering.wavefront": ["NearFieldWarning"],
     "facets.mesh": ["rotor_mesh"],
-    "facets.integral": ["mesh_amplitude"],
+    "facets.triangles": ["mesh_amplitude"],
     "readers.turbine": ["load_turbine", "example_turbine"],
     "readers.references": ["AssumptionWarning"],
     "readers.blade": ["load_blade"],

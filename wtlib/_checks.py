@@ -141,6 +141,7 @@ RULES: dict[str, Callable[[str, object], Any]] = {
     "radar_lat_deg": partial(number, low=-90, high=90),
     "radar_lon_deg": partial(number, low=-180, high=180),
     "radar_height_m": partial(number, low=0, high=20_000),
+    "farm_ground_m": partial(number, low=-500, high=9000),
     "radar_ground_m": partial(number, low=-500, high=9000),
 }
 """What each name allows, as an argument and as a notebook parameter alike."""

@@ -5,92 +5,32 @@ import itertools
 import math
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from wtlib import _checks, _pools
-from wtlib._names import suggest, units_of
+from wtlib._names import units_of
 from wtlib._progress import progress
 from wtlib._stacking import Stack
-from wtlib.scene.inputs import check_case, describe
+from wtlib._sweep_cases import BY_ASPECT, Case, FarmCase, TurbineCase
+from wtlib._warn import warn_caller
+from wtlib.farm import Farm, SurveillanceRadar
+from wtlib.scene.inputs import check_case
 from wtlib.scene.radar import Look, Radar
 from wtlib.scene.rotor import Rotor
-from wtlib.scene.turbine import Turbine, rotor_of
+from wtlib.scene.turbine import Turbine
 
 __all__ = ["sweep"]
-from wtlib._warn import warn_caller
 
 MAX_CASES = 100_000
-_BY_ASPECT = ("aspect_deg", "elevation_deg")
 _CATCHING = threading.Lock()  # warnings can only be caught for a whole process
-
-
-def _own(record: Any, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """The changes that are fields of `record`. A name is a label, not an input."""
-    names = [field.name for field in fields(record) if field.init and field.name != "name"]
-    return {name: changes[name] for name in names if name in changes}
-
-
-def _by_aspect(look: Look, changes: Mapping[str, Any]) -> Look:
-    x, y, z = look.direction
-    now = np.degrees([math.atan2(x, -z), math.atan2(y, math.hypot(x, z))])
-    return Look.from_aspect(*(changes.get(name, angle) for name, angle in zip(_BY_ASPECT, now, strict=True)))
-
-
-@dataclass(frozen=True)
-class _Case:
-    target: Rotor | Turbine
-    radar: Radar
-    look: Look
-    options: dict[str, Any]
-
-    def changed(self, changes: Mapping[str, Any], keywords: Sequence[str]) -> "_Case":
-        """Whole objects are swapped first, and then their fields are set."""
-        options = self.options | {name: changes[name] for name in changes if name in keywords}
-        changes = {name: changes[name] for name in changes if name not in keywords}
-        target = changes.get("turbine", self.target)
-        if "rotor" in changes:
-            _checks.instance("rotor", changes["rotor"], Rotor)
-            target = (
-                replace(target, rotor=changes["rotor"]) if isinstance(target, Turbine) else changes["rotor"]
-            )
-        radar, look = changes.get("radar", self.radar), changes.get("look", self.look)
-        rotor = check_case(target, radar, look)
-        rotor = replace(rotor, **_own(rotor, changes))
-        parts: list[Any] = [
-            rotor,
-            rotor.blade,
-            radar,
-            look,
-            *([target] if isinstance(target, Turbine) else []),
-        ]
-        inputs = [
-            field.name for part in parts for field in fields(part) if field.init and field.name != "name"
-        ]
-        inputs += [*_BY_ASPECT, *keywords, "radar", "look", "rotor", "turbine"]
-        for name in changes:
-            if name not in inputs:
-                raise ValueError(f"{name!r} is not an input of this case. {suggest(name, inputs)}")
-        if shape := _own(rotor.blade, changes):
-            rotor = replace(rotor, blade=replace(rotor.blade, **shape))  # type: ignore[type-var]
-        if isinstance(target, Turbine):
-            target = replace(replace(target, **_own(target, changes)), rotor=rotor)
-        look = replace(look, **_own(look, changes))
-        if changes.keys() & _BY_ASPECT:
-            look = _by_aspect(look, changes)
-        radar = replace(radar, **_own(radar, changes))
-        return _Case(target if isinstance(target, Turbine) else rotor, radar, look, options)
-
-    @property
-    def size_rad(self) -> float:
-        """The rotor's radius in radians of phase, which sets how finely a turn must be sampled."""
-        return self.radar.wavenumber_rad_m * rotor_of(self.target).tip_radius_m
 
 
 def _axis(name: str, values: Any) -> tuple[xr.Variable, list[Any]]:
@@ -115,37 +55,46 @@ def _axis(name: str, values: Any) -> tuple[xr.Variable, list[Any]]:
     return xr.Variable(name, labels, units_of(name) if is_measured else {}), items
 
 
-def _keywords(function: Callable[..., Any]) -> list[str]:
-    """The arguments that `function` takes by name after its first three."""
+def _keywords(function: Callable[..., Any], given: int) -> list[str]:
+    """The arguments that `function` takes by name after the `given` ones."""
     parameters = list(inspect.signature(function).parameters.values())
     return [
         parameter.name
         for position, parameter in enumerate(parameters)
         if parameter.kind is parameter.KEYWORD_ONLY
-        or (position > 2 and parameter.kind is parameter.POSITIONAL_OR_KEYWORD)
+        or (position >= given and parameter.kind is parameter.POSITIONAL_OR_KEYWORD)
     ]
 
 
-def _compute(function: Callable[..., Any], case: _Case) -> xr.DataArray:
-    result = function(case.target, case.radar, case.look, **case.options)
+def _table_as_array(table: pd.DataFrame) -> xr.DataArray:
+    """A study's numbers over (row, quantity). Names need not be unique, so they are a second coordinate."""
+    numbers = table.select_dtypes("number")
+    coords = {"row": table.index, "quantity": list(numbers), "name": ("row", np.array(table["name"], object))}
+    return xr.DataArray(numbers.to_numpy(float), coords, ("row", "quantity"))
+
+
+def _compute(function: Callable[..., Any], case: Case) -> xr.DataArray:
+    result = function(*case.arguments, **case.options)
+    if isinstance(result, pd.DataFrame) and "name" in result:
+        result = _table_as_array(result)
     if isinstance(result, int | float | complex | np.number | np.bool_):
         result = xr.DataArray(result)
     if not isinstance(result, xr.DataArray):
         _checks.refuse("the function's result", type(result).__name__, "a number or an xarray.DataArray")
     name = getattr(getattr(function, "func", function), "__name__", "")
     name = str(result.name or (name if name.isidentifier() else "result"))
-    attrs = units_of(name) | describe(case.target, case.radar, case.look) | result.attrs
+    attrs = units_of(name) | case.describe() | result.attrs
     return result.rename(name).assign_attrs(attrs)
 
 
-def _compute_on_worker(function: Callable[..., Any], case: _Case) -> tuple[xr.DataArray, list[Any]]:
+def _compute_on_worker(function: Callable[..., Any], case: Case) -> tuple[xr.DataArray, list[Any]]:
     with _CATCHING, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         return _compute(function, case), [warning.message for warning in caught]
 
 
 def _results(
-    function: Callable[..., Any], cases: Iterable[_Case], pool: _pools.Pool | None
+    function: Callable[..., Any], cases: Iterable[Case], pool: _pools.Pool | None
 ) -> Iterator[tuple[int, Callable[[], xr.DataArray]]]:
     """Each case's index with a call that returns its result or raises its error."""
 
@@ -161,11 +110,21 @@ def _results(
     return ((index, partial(fetch, future)) for index, future in finished)
 
 
+def _base_case(target: Any, radar: Any, look: Any, options: dict[str, Any]) -> Case:
+    if not isinstance(target, Farm):
+        check_case(target, radar, look)
+        return TurbineCase(target, radar, look, options)
+    _checks.instance("radar", radar, SurveillanceRadar)
+    if look is not None:
+        _checks.refuse("look", look, "left out for a farm, whose turbines each have their own")
+    return FarmCase(target, radar, options)
+
+
 def sweep(
     function: Callable[..., Any],
-    rotor: Rotor | Turbine,
-    radar: Radar,
-    look: Look,
+    rotor: Rotor | Turbine | Farm,
+    radar: Radar | SurveillanceRadar,
+    look: Look | None = None,
     /,
     *,
     over: Mapping[str, Any],
@@ -178,23 +137,25 @@ def sweep(
     `aspect_deg` or `elevation_deg`, or a keyword of `function`. Whole objects ("turbine", "rotor",
     "material" and so on) come in a dict of label: object. `function` returns a number or a DataArray.
 
+    A `Farm` and its `SurveillanceRadar` may take the place of all three, as for `wtlib.farm.study`.
+
     All cases share the finest one's `rotation_deg`. Other coordinates are united, with NaN where a case has
     no value. `scheduler` is the address of a Dask scheduler, or a `distributed.Client`.
     """
     if not callable(function):
         _checks.refuse("function", function, "a function of (rotor, radar, look), such as wtlib.rcs")
-    check_case(rotor, radar, look)
+    base = _base_case(rotor, radar, look, options)
     if not (isinstance(over, Mapping) and over):
         _checks.refuse("over", over, "a dict such as {'theta_deg': [20, 45, 89]}")
     if both := over.keys() & options.keys():
         raise ValueError(f"{min(both)} is both swept and fixed; keep one of the two")
-    if over.keys() & _BY_ASPECT and over.keys() & {"theta_deg", "phi_deg"}:
+    if over.keys() & BY_ASPECT and over.keys() & {"theta_deg", "phi_deg"}:
         raise ValueError("sweep the look by theta_deg and phi_deg, or by aspect_deg and elevation_deg")
     axes = {name: _axis(name, values) for name, values in over.items()}
     shape = [len(items) for _, items in axes.values()]
     if math.prod(shape) > MAX_CASES:
         raise ValueError(f"a sweep may have {MAX_CASES:,} cases and this has {math.prod(shape):,}")
-    base, keywords = _Case(rotor, radar, look, options), _keywords(function)
+    keywords = _keywords(function, len(base.arguments))
     grid = itertools.product(*(items for _, items in axes.values()))
     cases = [base.changed(dict(zip(axes, values, strict=True)), keywords) for values in grid]
 

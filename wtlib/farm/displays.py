@@ -1,7 +1,7 @@
 """The whole farm in the radar's own cells: one scan of the antenna, and the spectrum at each range."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import xarray as xr
 from wtlib import _checks
 from wtlib._types import FloatArray
 from wtlib.farm.placement import Farm, checked_geometry, turbines_in_view
-from wtlib.farm.surveillance import SurveillanceRadar, antenna_of, cnr_per_m2
+from wtlib.farm.surveillance import SurveillanceRadar, antenna_of
 from wtlib.scene.radar import LIGHT_SPEED_M_S
 from wtlib.signal.options import RangeCells
 from wtlib.signal.pulses import gaussian_noise, iq
@@ -26,13 +26,20 @@ _MAX_PASSAGE_PULSES = 32_768
 def attributes(farm: Farm, radar: SurveillanceRadar) -> dict[str, Any]:
     """The inputs but for the layout, in the form that netCDF holds."""
     inputs = asdict(radar) | {f"radar_{name}": value for name, value in asdict(farm.site).items()}
-    inputs |= {name: getattr(farm, name) for name in ("max_range_m", "speed_spread", "seed")}
+    inputs |= {name: getattr(farm, name) for name in ("ground_m", "max_range_m", "speed_spread", "seed")}
     inputs |= {"turbine": farm.turbine.name, "noise_w": radar.noise_w, "light_speed_m_s": LIGHT_SPEED_M_S}
     return {name: value for name, value in inputs.items() if value is not None}
 
 
+def _shown(table: pd.DataFrame) -> np.ndarray:
+    """The turbines that a display must hold: those in view, or all if there is none."""
+    seen = (table.in_view != "none").to_numpy()
+    return seen | ~seen.any()
+
+
 def _cells(table: pd.DataFrame, radar: SurveillanceRadar) -> Grid:
-    """Cells on whole multiples of their spacing, as `iq` places them, that hold every turbine."""
+    """Cells on whole multiples of their spacing, as `iq` places them, that hold every turbine shown."""
+    table = table[_shown(table)]
     reach_m = table.hub_height_m + table.rotor_diameter_m
     first = max(math.floor((table.range_m - reach_m).min() / radar.cell_m) - _MARGIN_CELLS, 0)
     last = math.ceil((table.range_m + reach_m).max() / radar.cell_m) + _MARGIN_CELLS
@@ -53,20 +60,22 @@ def _sector_deg(bearing_deg: FloatArray, reach_deg: float) -> tuple[float, float
     return first_deg, first_deg + 360 - gaps_deg.max() + 2 * spare_deg
 
 
-def scan(farm: Farm, radar: SurveillanceRadar, /, *, wind_from_deg: float, number: int = 0) -> xr.DataArray:
+def scan(
+    farm: Farm, radar: SurveillanceRadar, /, *, wind_from_deg: float, scan_number: int = 0
+) -> xr.DataArray:
     """Complex samples over (time_s, range_m), noise included, as the beam sweeps the farm's sector once.
 
     It is the coherent sum of `wtlib.iq` for each turbine, so |signal|² is in W and `wtlib.signal`
     processes it. The beam points north at t = 0, and its `bearing_deg` is a coordinate that runs on
-    through north without a jump. `number` counts the antenna's turns, each of which finds the blades
+    through north without a jump. `scan_number` counts the antenna's turns, each of which finds the blades
     somewhere else.
     """
     table = checked_geometry(farm, radar, wind_from_deg)
-    number = _checks.integer("number", number, low=0, high=10**6)
+    number = _checks.integer("scan_number", scan_number, low=0, high=10**6)
     cells, step_deg = _cells(table, radar), 6 * radar.scan_rpm / radar.prf_hz
     half_width_deg = np.degrees(np.arcsin(np.minimum(table.rotor_diameter_m / table.range_m, 1))).to_numpy()
     reach_deg = half_width_deg + _BEAM_REACH * radar.beamwidth_deg
-    first_deg, last_deg = _sector_deg(table.bearing_deg.to_numpy(), reach_deg.max())
+    first_deg, last_deg = _sector_deg(table.bearing_deg.to_numpy()[_shown(table)], reach_deg.max())
     count = max((last_deg - first_deg) / step_deg, 4)
     advice = "lower max_range_m or prf_hz, or raise pulse_width_s or scan_rpm"
     _checks.limit_size("the scan", count * cells.count, advice)
@@ -104,7 +113,7 @@ def scan(farm: Farm, radar: SurveillanceRadar, /, *, wind_from_deg: float, numbe
             "range_m": ("range_m", cells.range_m, {"units": "m"}),
         },
         name="iq",
-        attrs={"units": "sqrt(W)", "wind_from_deg": wind_from_deg, "number": number}
+        attrs={"units": "sqrt(W)", "wind_from_deg": wind_from_deg, "scan_number": number}
         | attributes(farm, radar),
     )
 
@@ -122,7 +131,6 @@ def range_doppler(
     _checks.limit_size("the map", pulses * cells.count, "use fewer pulses, or lower max_range_m")
     weights, hop = taper("hann", pulses), pulses // 4
     power_w = np.full((cells.count, pulses), radar.noise_w * (weights @ weights))
-    per_m2 = cnr_per_m2(radar, table.range_m.to_numpy(), table.elevation_deg.to_numpy())
     for row, turbine, look in turbines_in_view(farm, table, "range-Doppler"):
         passage = 60 * radar.prf_hz / (row.rpm * turbine.rotor.blades) if row.rpm else 0
         windows, at_range = max(round(min(passage, _MAX_PASSAGE_PULSES) / hop), 1), radar.at(row.range_m)
@@ -134,9 +142,9 @@ def range_doppler(
             duration_s=((windows - 1) * hop + pulses - 0.5) / radar.prf_hz,
             start_deg=row.start_deg,
             cells=RangeCells(pulse_width_s=radar.pulse_width_s),
+            antenna=replace(antenna_of(radar, elevation_deg=row.elevation_deg), scan_rpm=0),
         )
-        beam = per_m2[row.Index] * radar.noise_w / at_range.received_w_per_m2
-        power_w[_among(cells, echo)] += beam * spectrogram(echo, pulses=pulses, hop=hop).values.mean(axis=0)
+        power_w[_among(cells, echo)] += spectrogram(echo, pulses=pulses, hop=hop).values.mean(axis=0)
     doppler_hz = np.fft.fftshift(np.fft.fftfreq(pulses, 1 / radar.prf_hz))
     return xr.DataArray(
         power_w,

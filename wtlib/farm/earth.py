@@ -19,15 +19,16 @@ LOCAL, GEOGRAPHIC = ("east_m", "north_m"), ("lat_deg", "lon_deg")
 class Site:
     """Where the radar stands, in the layout's own coordinates: east_m and north_m, or lat_deg and lon_deg.
 
-    The antenna is `height_m` above ground that is `ground_m` above the sea.
+    The antenna is `height_m` above ground that is `ground_m` above the sea. Left out, that is 0 or, with
+    a warning, the ground of the nearest turbine that has one.
     """
 
     east_m: float | None = None
     north_m: float | None = None
     lat_deg: float | None = None
     lon_deg: float | None = None
-    height_m: float = 30.0
-    ground_m: float = 0.0
+    height_m: float = 40.0
+    ground_m: float | None = None
 
     def __post_init__(self) -> None:
         if self.coordinates not in (LOCAL, GEOGRAPHIC):
@@ -35,7 +36,7 @@ class Site:
                 "the radar's position must be east_m and north_m, or lat_deg and lon_deg; "
                 f"got {', '.join(self.coordinates) or 'none of them'}"
             )
-        for name in (*self.coordinates, "height_m", "ground_m"):
+        for name in (*self.coordinates, "height_m", *["ground_m"] * (self.ground_m is not None)):
             value = _checks.RULES[f"radar_{name}"](f"the radar's {name}", getattr(self, name))
             object.__setattr__(self, name, value)
 

@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from wtlib import _checks
 from wtlib._progress import progress
+from wtlib._types import FloatArray
 from wtlib.farm import earth, sizes
 from wtlib.farm.earth import GEOGRAPHIC, LOCAL, Site
 from wtlib.farm.surveillance import SurveillanceRadar
 from wtlib.readers.layout_frame import SIZES, first_fault, layout_frame
+from wtlib.readers.references import warn
 from wtlib.scene.radar import Look
 from wtlib.scene.turbine import Turbine
 
@@ -25,12 +28,14 @@ class Farm:
 
     Each is the model `turbine` at the layout's size, with the model's tip speed give or take
     `speed_spread`. That speed and the rotor's angle at t = 0 are drawn evenly from `seed`.
+    `ground_m` is the ground's height above the sea wherever the layout has none; it is 0 offshore.
     """
 
     layout: pd.DataFrame = field(repr=False)
     turbine: Turbine
     site: Site
     _: KW_ONLY
+    ground_m: float | None = None
     max_range_m: float = 150e3
     speed_spread: float = 0.05
     seed: int = 0
@@ -40,6 +45,8 @@ class Farm:
         _checks.instance("turbine", self.turbine, Turbine)
         _checks.instance("site", self.site, Site)
         _checks.check_fields(self, "seed", "max_range_m")
+        if self.ground_m is not None:
+            _checks.RULES["farm_ground_m"]("ground_m", self.ground_m)
         _checks.number("speed_spread", self.speed_spread, low=0, high=1)
         object.__setattr__(self, "layout", _checked_layout(self.layout, self.site))
         object.__setattr__(self, "_placed", _place(self))
@@ -56,6 +63,7 @@ def _checked_layout(layout: pd.DataFrame, site: Site) -> pd.DataFrame:
         raise ValueError(
             f"the layout is in {' and '.join(pairs[0])}, so the radar's position must be too; "
             f"got {' and '.join(site.coordinates)}"
+            + (". Or name the layout's grid by its crs, such as EPSG:32632" if pairs[0] == LOCAL else "")
         )
     columns = {}
     for name in (name for name in (*site.coordinates, *SIZES) if name in layout):
@@ -90,13 +98,45 @@ def _within_range(farm: Farm) -> pd.DataFrame:
     return near
 
 
+def _grounds_m(farm: Farm, table: pd.DataFrame) -> tuple[float, FloatArray]:
+    """The radar's ground and each turbine's, with a warning for every guess that may matter."""
+    radar_m, ground_m = farm.site.ground_m, table.ground_m
+    known_m = table.sort_values("distance_m").ground_m.dropna()
+    if len(known_m) and known_m.min() < -10:
+        warn("layout", f"a ground of {known_m.min():g} m is taken for dry land; offshore, the ground is 0")
+    if radar_m is None:
+        radar_m = max(known_m.iloc[0] if len(known_m) else farm.ground_m or 0.0, 0.0)
+        if radar_m:
+            warn(
+                "the radar",
+                f"its ground height is not given, and the nearest turbine's {radar_m:g} m is used",
+            )
+    fill_m = farm.ground_m
+    if fill_m is None:
+        fill_m, whose = (known_m.median(), "the others' median") if len(known_m) else (radar_m, "the radar's")
+        if fill_m and (count := ground_m.isna().sum()):
+            cause = f"{count} of {len(table)} turbines have no ground height, and get {whose}, {fill_m:g} m"
+            warn("layout", f"{cause}. State the farm's ground height, which is 0 offshore")
+    return radar_m, ground_m.fillna(fill_m).to_numpy()
+
+
+def _warn_of_overlap(table: pd.DataFrame, rotor_m: FloatArray) -> None:
+    """Rotors that would collide are a sign of repeated rows, or of degrees that were read as metres."""
+    place = table.distance_m.to_numpy() * np.exp(1j * np.radians(table.bearing_deg.to_numpy()))
+    points_m = np.column_stack([place.real, place.imag])
+    gaps_m, nearest = KDTree(points_m).query(points_m, 2)
+    for index in np.flatnonzero(gaps_m[:, 1] < rotor_m / 4)[:1]:
+        first, second = table.name.iloc[np.sort(nearest[index])]
+        warn("layout", f"{first!r} and {second!r} are {gaps_m[index, 1]:.0f} m apart; check their positions")
+
+
 def _place(farm: Farm) -> pd.DataFrame:
     site, model, table = farm.site, farm.turbine, _within_range(farm)
     hub_m, rotor_m = sizes.filled_sizes_m(
         model, table.hub_height_m.to_numpy(), table.rotor_diameter_m.to_numpy()
     )
-    ground_m, distance_m = table.ground_m.fillna(site.ground_m).to_numpy(), table.distance_m.to_numpy()
-    antenna_m, surface_m = site.ground_m + site.height_m, np.minimum(ground_m, site.ground_m)
+    (radar_ground_m, ground_m), distance_m = _grounds_m(farm, table), table.distance_m.to_numpy()
+    antenna_m, surface_m = radar_ground_m + site.height_m, np.minimum(ground_m, radar_ground_m)
     range_m, elevation_deg = earth.sight_line(distance_m, antenna_m, ground_m + hub_m)
     for index in np.flatnonzero(rotor_m / 2 >= hub_m):
         raise ValueError(
@@ -109,12 +149,14 @@ def _place(farm: Farm) -> pd.DataFrame:
             f"turbine {table.name.iloc[index]!r} is {distance_m[index]:.0f} m from the radar's position, and "
             f"must be at least {least_m[index]:.0f} m (1.5 tip radii) away"
         )
+    _warn_of_overlap(table, rotor_m)
     tip_m = hub_m + rotor_m / 2
     hidden_m = np.maximum(surface_m + earth.shadow_m(distance_m, antenna_m - surface_m) - ground_m, 0)
     return table.assign(
         hub_height_m=hub_m,
         rotor_diameter_m=rotor_m,
         ground_m=ground_m,
+        radar_ground_m=radar_ground_m,
         rpm=table.rpm * model.rotor.rpm * (sizes.diameter_m(model) / rotor_m),
         range_m=range_m,
         elevation_deg=elevation_deg,
@@ -136,9 +178,9 @@ def geometry(farm: Farm, /, *, wind_from_deg: float) -> pd.DataFrame:
     _checks.instance("farm", farm, Farm)
     wind_from_deg = _checks.number("wind_from_deg", wind_from_deg) % 360
     table = farm._placed.assign(aspect_deg=earth.compass_deg(farm._placed.back_bearing_deg - wind_from_deg))
-    first = ["name", *farm.site.coordinates, *SIZES, "rpm", "start_deg", "distance_m", "range_m"]
+    first = ["name", *farm.site.coordinates, *SIZES, "radar_ground_m", "rpm", "start_deg"]
     angles = ["bearing_deg", "elevation_deg", "back_bearing_deg", "back_elevation_deg", "aspect_deg"]
-    return table[[*first, *angles, "horizon_m", "hidden_m", "in_view"]]
+    return table[[*first, "distance_m", "range_m", *angles, "horizon_m", "hidden_m", "in_view"]]
 
 
 def checked_geometry(farm: Farm, radar: SurveillanceRadar, wind_from_deg: float) -> pd.DataFrame:

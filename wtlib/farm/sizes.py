@@ -27,12 +27,11 @@ def diameter_m(turbine: Turbine) -> float:
 def filled_sizes_m(model: Turbine, hub_m: FloatArray, rotor_m: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Hub heights and diameters with no NaN.
 
-    An unknown diameter is the model's, if that clears the ground. Otherwise an unknown size keeps the
-    model's proportion to the known one.
+    An unknown size keeps the model's proportion to the known one, but a taller tower alone does not make
+    the rotor larger.
     """
     own_m = diameter_m(model)
-    too_low = hub_m <= own_m / 2
-    rotor_m = np.where(np.isnan(rotor_m), own_m * np.where(too_low, hub_m / model.hub_height_m, 1), rotor_m)
+    rotor_m = np.where(np.isnan(rotor_m), own_m * np.fmin(hub_m / model.hub_height_m, 1), rotor_m)
     return np.where(np.isnan(hub_m), model.hub_height_m * (rotor_m / own_m), hub_m), rotor_m
 
 
@@ -42,14 +41,19 @@ def _scaled_blade(blade: Blade, scale: float) -> Blade:
     return blade if scale == 1 else replace(blade, **lengths)  # type: ignore[type-var]
 
 
+def with_hub_at(model: Turbine, hub_height_m: float) -> Turbine:
+    """The same rotor on a tower that is stretched to carry it at this height."""
+    tower, stretch = model.tower, hub_height_m / model.hub_height_m
+    tower = tower and replace(tower, height_m=tuple(np.multiply(tower.height_m, stretch)))
+    return replace(model, tower=tower, hub_height_m=hub_height_m)
+
+
 def resized(model: Turbine, hub_height_m: float, rotor_diameter_m: float, rpm: float) -> Turbine:
     """The rotor, overhang and tower radii scale with the diameter, and tower heights with the hub's."""
-    scale, rotor, tower = rotor_diameter_m / diameter_m(model), model.rotor, model.tower
-    blade = _scaled_blade(rotor.blade, scale)
-    rotor = replace(rotor, blade=blade, hub_radius_m=rotor.hub_radius_m * scale, rpm=rpm)
-    if tower:
-        height_m = np.multiply(tower.height_m, hub_height_m / model.hub_height_m)
-        tower = replace(tower, height_m=tuple(height_m), radius_m=tuple(np.multiply(tower.radius_m, scale)))
-    return replace(
-        model, rotor=rotor, tower=tower, hub_height_m=hub_height_m, overhang_m=model.overhang_m * scale
+    scale, model = rotor_diameter_m / diameter_m(model), with_hub_at(model, hub_height_m)
+    rotor, tower = model.rotor, model.tower
+    rotor = replace(
+        rotor, blade=_scaled_blade(rotor.blade, scale), hub_radius_m=rotor.hub_radius_m * scale, rpm=rpm
     )
+    tower = tower and replace(tower, radius_m=tuple(np.multiply(tower.radius_m, scale)))
+    return replace(model, rotor=rotor, tower=tower, overhang_m=model.overhang_m * scale)

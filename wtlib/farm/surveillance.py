@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from wtlib import _checks
 from wtlib._types import FloatArray
 from wtlib.scene.radar import LIGHT_SPEED_M_S, Radar
 from wtlib.signal.filters import cancelled
-from wtlib.signal.options import Antenna, Noise, azimuth_gain, check_duty, elevation_gain, sidelobe_gain
+from wtlib.signal.options import Antenna, Noise, azimuth_gain, check_duty
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,11 +70,20 @@ def antenna_of(radar: SurveillanceRadar, *, right_deg: float = 0, elevation_deg:
     )
 
 
-def cnr_per_m2(radar: SurveillanceRadar, range_m: FloatArray, elevation_deg: FloatArray) -> FloatArray:
-    """Clutter-to-noise ratio of a square metre, with the beam on its bearing and a cell on its range."""
-    antenna = antenna_of(radar)
-    gain = sidelobe_gain(antenna) + elevation_gain(antenna, elevation_deg)
-    return radar.at(1).received_w_per_m2 / radar.noise_w * gain**2 / range_m**4
+def cnr_per_m2(radar: SurveillanceRadar, range_m: Any) -> Any:
+    """Clutter-to-noise ratio of a square metre on the beam's axis, with a cell on its range."""
+    return radar.at(1).received_w_per_m2 / radar.noise_w / range_m**4
+
+
+def passage_gain(radar: SurveillanceRadar) -> tuple[FloatArray, FloatArray]:
+    """The times of the canceller's pulses as the beam sweeps by, and their gain: (pulse, output).
+
+    A slow beam's outputs are thinned to a few hundred.
+    """
+    half = 1.5 * radar.beamwidth_deg * radar.prf_hz / (6 * radar.scan_rpm)
+    outputs = np.linspace(-1, 1, 2 * min(int(half), 200) + 1) * int(half)
+    time_s = np.add.outer(np.arange(radar.mti_pulses), outputs) / radar.prf_hz
+    return time_s, azimuth_gain(antenna_of(radar), 0, time_s)
 
 
 def scan_leakage(radar: SurveillanceRadar) -> float:

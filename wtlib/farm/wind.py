@@ -7,6 +7,7 @@ serves all rotors of one size at about the same range.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,9 +19,11 @@ from wtlib._types import FloatArray
 from wtlib.farm import sizes
 from wtlib.farm.displays import attributes
 from wtlib.farm.placement import Farm, checked_geometry
-from wtlib.farm.returns import decibels, turn_rcs_m2
-from wtlib.farm.surveillance import SurveillanceRadar, cnr_per_m2
+from wtlib.farm.returns import after_mti, decibels, fine_rcs_m2
+from wtlib.farm.surveillance import SurveillanceRadar, antenna_of, cnr_per_m2
 from wtlib.scene.radar import Look
+from wtlib.signal.options import elevation_gain, sidelobe_gain
+from wtlib.signal.resolution import staring_turn
 
 RANGE_RATIO = 1.3
 """The farthest turbine that shares a table is at most this many times as far as the nearest."""
@@ -38,6 +41,15 @@ def _groups(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
             rest = rest[~near]
 
 
+def _disc_gain(radar: SurveillanceRadar, elevation_deg: Any, radius_rad: Any) -> FloatArray:
+    """The two-way power gain in elevation, averaged along a blade and over its turn."""
+    heights = np.outer(np.arange(0.5, 16) / 16, sindg(np.arange(-87.5, 90, 5))).reshape(-1, 1)
+    antenna, up_deg = antenna_of(radar), elevation_deg + np.degrees(heights * radius_rad)
+    return np.maximum(
+        np.mean((sidelobe_gain(antenna) + elevation_gain(antenna, up_deg)) ** 2, axis=0), 1e-100
+    )
+
+
 def _group_levels(
     farm: Farm, radar: SurveillanceRadar, group: pd.DataFrame, wind_from_deg: FloatArray
 ) -> FloatArray:
@@ -46,19 +58,23 @@ def _group_levels(
     rotor = sizes.resized(farm.turbine, first.hub_height_m, first.rotor_diameter_m, group.rpm.mean()).rotor
     aspect_deg = group.back_bearing_deg.to_numpy() - wind_from_deg[:, None]
     up_deg = group.back_elevation_deg.to_numpy()
-    downwind = -cosdg(aspect_deg) * cosdg(up_deg) * cosdg(rotor.tilt_deg) - sindg(up_deg) * sindg(
-        rotor.tilt_deg
-    )
+    tilt_deg = rotor.tilt_deg
+    downwind = -cosdg(aspect_deg) * cosdg(up_deg) * cosdg(tilt_deg) - sindg(up_deg) * sindg(tilt_deg)
     theta_deg = np.degrees(np.arccos(downwind.clip(-1, 1)))
     low, high = np.searchsorted(THETA_DEG, [theta_deg.min(), theta_deg.max()])
     nodes_deg = THETA_DEG[max(low - 1, 0) : high + 1]
 
     range_m = float(np.sqrt(group.range_m.min() * group.range_m.max()))
-    per_m2 = cnr_per_m2(radar, group.range_m.to_numpy(), group.elevation_deg.to_numpy())
+    elevation_deg, range_each_m = group.elevation_deg.to_numpy(), group.range_m.to_numpy()
+    antenna = antenna_of(radar, elevation_deg=elevation_deg.mean())
+    own_gain = _disc_gain(radar, elevation_deg, rotor.tip_radius_m / range_each_m)
+    table_gain = _disc_gain(radar, elevation_deg.mean(), rotor.tip_radius_m / range_m)
+    per_m2 = cnr_per_m2(radar, range_each_m) * own_gain / table_gain
     least_m2 = 10 ** ((radar.threshold_db - decibels(per_m2)) / 10)
     levels = np.empty((3, len(nodes_deg), len(group)))
     for index, node_deg in enumerate(progress(nodes_deg, "wind directions")):
-        sigma = np.sort(turn_rcs_m2(replace(rotor, tilt_deg=0), radar, range_m, Look(node_deg, 0))[1])
+        _, lit = staring_turn(replace(rotor, tilt_deg=0), radar.at(range_m), Look(node_deg, 0), antenna)
+        sigma = np.sort(fine_rcs_m2(after_mti(lit, radar, rotor.rpm)))
         share = 1 - np.searchsorted(sigma, least_m2, side="right") / len(sigma)
         levels[:, index] = decibels(sigma[-1] * per_m2), decibels(sigma.mean() * per_m2), share
     result = np.empty((3, *theta_deg.shape))
@@ -81,13 +97,14 @@ def wind_sweep(farm: Farm, radar: SurveillanceRadar, /) -> xr.Dataset:
     for group in progress(list(_groups(table)), "groups of turbines"):
         levels[..., group.index] = _group_levels(farm, radar, group, wind_from_deg)
     peak_db, mean_db, share = levels
+    total_db = decibels(pd.DataFrame(10 ** (mean_db / 10)).sum(axis=1, min_count=1).to_numpy())
     dims = ("wind_from_deg", "turbine")
     return xr.Dataset(
         {
             "mti_peak_cnr_db": (dims, peak_db, {"units": "dB"}),
             "mti_mean_cnr_db": (dims, mean_db, {"units": "dB"}),
             "mti_share_above_threshold": (dims, share, {"units": "1"}),
-            "total_cnr_db": (dims[0], decibels(np.nansum(10 ** (mean_db / 10), axis=1)), {"units": "dB"}),
+            "total_cnr_db": (dims[0], total_db, {"units": "dB"}),
             "turbines_above_threshold": (dims[0], share.sum(axis=1), {"units": "1"}),
         },
         coords={

@@ -24,9 +24,10 @@ import pandas as pd
 import xarray as xr
 
 from wtlib._types import FloatArray
-from wtlib.paper.cases import FIGURES, RADAR, Case
+from wtlib.paper.cases import FIGURES, RADAR, SLOW_ROTOR, Case
 from wtlib.scattering.doppler import doppler_field
 from wtlib.scattering.echo import strip_field
+from wtlib.scene.radar import Look
 from wtlib.scene.rotor import along_blade
 
 __all__ = ["table"]
@@ -186,7 +187,7 @@ def _edge_on(show: Panels, model: str) -> list[_Claim]:
         claim("7, 8", "The field spreads as a sine wave, once a turn",
               "largest departure of its Doppler outline from a sine, %",
               max(_sine_misfit(show(name)) for name in panels), high=2),
-        claim("7, 8", "The range of the field differs with the angles",
+        claim("7, 8", "At θ = 89° the range of the field differs with φ",
               "highest panel peak over lowest, dB",
               _spread_db(_peak(show(name)) for name in panels), low=1),
         claim("7", "The field's swing is of the order of 10⁻⁴",
@@ -291,15 +292,16 @@ def _totals(show: Panels, model: str) -> list[_Claim]:
     ]
 
 
-def _conclusions(show: Panels) -> list[_Claim]:
+def _conclusions(show: Panels, model: str) -> list[_Claim]:
+    from_below = [Case(SLOW_ROTOR, Look.from_aspect(0, -down_deg), None) for down_deg in (3, 20, 45)]
     claim = partial(_Claim, "7")
     return [
         claim("14b, 15b, 16", "The echo changes strongly with the shaft's direction, θ",
               "highest panel peak over lowest, dB",
               _spread_db(_peak(show(name)) for name in ("14b", "15b", "16a")), low=6),
-        claim("14", "The echo changes strongly with the radar's elevation, φ",
-              "highest panel peak over lowest, dB",
-              _spread_db(_peak(show(name)) for name in ("14a", "14b", "14c")), low=6),
+        claim("none", "The echo changes strongly with the radar's elevation",
+              "highest peak over lowest, from 3°, 20° and 45° below the shaft, dB",
+              _spread_db(_peak(abs(case.field(model))) for case in from_below), low=6),
         claim("7", "One blade's field fluctuates by more than 30 dB in a turn",
               "peak over the 5th percentile, dB",
               _swing_db(_skyline(show("7a"))), low=30),
@@ -317,7 +319,7 @@ def _furthest(values: list[float], expected: float) -> float:
 def _measured(model: str) -> list[_Claim]:
     show = cache(lambda panel: abs(_case(panel).field(model)))
     claims = [*_edge_on(show, model), *_small_theta(show), *_speeds(show), *_totals(show, model)]
-    return sorted([*claims, *_conclusions(show)], key=lambda claim: claim.section)
+    return sorted([*claims, *_conclusions(show, model)], key=lambda claim: claim.section)
 
 
 def table() -> pd.DataFrame:

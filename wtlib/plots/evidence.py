@@ -79,7 +79,8 @@ def _markdown(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Markdown:
     return Markdown("\n".join(f"| {' | '.join(row)} |" for row in [header, [":--"] * len(header), *rows]))
 
 
-def _verdict(value: float, holds: bool) -> str:
+def _verdict(value: float, holds: bool, measure: str) -> str:
+    value = round(value, 2) + 0.0 if measure.endswith("dB") else value
     shown = f"{value:.2e}" if 0 < abs(value) < 0.01 else f"{value:g}"
     return f"{shown}, holds" if holds else f"**{shown}, fails**"
 
@@ -88,7 +89,10 @@ def verdicts(claims: pd.DataFrame, /) -> Markdown:
     """Rows of `paper.claims.table()` for reading."""
     rows = [
         [row["figures"], f"{row['claim']}: *{row['measure']}*", row["criterion"]]
-        + [_verdict(row[f"{model}_value"], row[f"{model}_holds"]) for model in ("printed", "corrected")]
+        + [
+            _verdict(row[f"{model}_value"], row[f"{model}_holds"], row["measure"])
+            for model in ("printed", "corrected")
+        ]
         for row in claims.to_dict("records")
     ]
     return _markdown(["Figs.", "Claim, and *what is measured*", "Criterion", "Printed", "Corrected"], rows)

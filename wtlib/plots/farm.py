@@ -106,7 +106,8 @@ def _paint(ax: Axes, signal: xr.DataArray) -> AxesImage:
 
 
 def plan_position(figure: Figure, scans: dict[str, xr.DataArray], table: pd.DataFrame) -> None:
-    """Scans side by side under their titles, on one scale. Rings mark the turbines of a small farm."""
+    """Scans side by side under their titles, on one scale. Rings mark a small farm's visible turbines."""
+    table = table[table.in_view != "none"]
     axes = list(figure.subplots(1, len(scans), squeeze=False)[0])
     images = [_paint(ax, signal) for ax, signal in zip(axes, scans.values(), strict=True)]
     top_db = max(40, *(10 * math.ceil(image.get_clim()[1] / 10) for image in images))
@@ -117,6 +118,7 @@ def plan_position(figure: Figure, scans: dict[str, xr.DataArray], table: pd.Data
             ax.plot(*places_km, "o", color="w", fillstyle="none", mew=0.5, scalex=False, scaley=False)
         ax.set_title(title)
     figure.colorbar(images[0], ax=axes, label="power over noise, dB", shrink=0.9, pad=0.02)
+    figure.set_layout_engine("compressed")  # the constrained layout can cut the labels of square axes
 
 
 def _rotors(ax: Axes, table: pd.DataFrame, level_db: FloatArray, wind_from_deg: float) -> LineCollection:
@@ -149,7 +151,7 @@ def wind(figure: Figure, table: pd.DataFrame, sweep: xr.Dataset, wind_from_deg: 
     axes["m"].set_title(f"After MTI, wind from {wind_from_deg}°")
     for name, variable, label in (
         ("p", "total_cnr_db", "summed clutter\nto noise, dB"),
-        ("n", "turbines_above_threshold", "turbines above\nthe threshold"),
+        ("n", "turbines_above_threshold", "turbines above the\nthreshold at once"),
     ):
         axes[name].plot(sweep.wind_from_deg, sweep[variable])
         axes[name].axvline(wind_from_deg, color="C3", lw=1)

@@ -2,25 +2,50 @@
 
 import os
 
+import numpy as np
 import pandas as pd
 
 from wtlib import _checks
+from wtlib._extras import require
+from wtlib._types import FloatArray
 from wtlib.readers.layout_frame import layout_frame
 from wtlib.readers.layout_table import read_layout_table
 from wtlib.readers.layout_windio import read_plant
+from wtlib.readers.references import located
 from wtlib.readers.text import FilePath
 
 
-def load_layout(path: FilePath, *, sheet: str | None = None) -> pd.DataFrame:
+def _unprojected(east_m: FloatArray, north_m: FloatArray, crs: str) -> dict[str, FloatArray]:
+    pyproj, allowed = require("pyproj", "farm"), "a map grid that pyproj knows, such as 'EPSG:32632'"
+    try:
+        grid = pyproj.CRS(crs)
+    except pyproj.exceptions.CRSError:
+        _checks.refuse("crs", crs, allowed)
+    if not grid.is_projected:
+        _checks.refuse("crs", crs, allowed)
+    unit_m = grid.axis_info[0].unit_conversion_factor
+    to_degrees = pyproj.Transformer.from_crs(grid, "EPSG:4326", always_xy=True)
+    lon_deg, lat_deg = np.array(to_degrees.transform((east_m / unit_m).tolist(), (north_m / unit_m).tolist()))
+    if not np.isfinite(lat_deg).all():
+        raise ValueError(f"turbine number {np.isfinite(lat_deg).argmin() + 1} lies outside the grid of {crs}")
+    return {"lat_deg": lat_deg, "lon_deg": lon_deg}
+
+
+def load_layout(path: FilePath, *, sheet: str | None = None, crs: str | None = None) -> pd.DataFrame:
     """Read a CSV or Excel table, the US Wind Turbine Database, or a windIO plant file (.yaml or .yml).
 
     The columns are name; east_m and north_m, or lat_deg and lon_deg; and hub_height_m, rotor_diameter_m
     and ground_m, which are NaN where unknown. `sheet` chooses among a workbook's sheets, or among the
-    named layouts of a windIO version 1 file.
+    named layouts of a windIO version 1 file. `crs` names the map grid of eastings and northings, such as
+    "EPSG:32632" for UTM zone 32 north, and turns them into latitude and longitude.
     """
     if not isinstance(path, str | os.PathLike):
         _checks.refuse("path", path, "the path of a file")
     if sheet is not None:
         _checks.instance("sheet", sheet, str)
     is_yaml = os.fspath(path).lower().endswith((".yaml", ".yml"))
-    return layout_frame(*(read_plant if is_yaml else read_layout_table)(path, sheet))
+    names, columns = (read_plant if is_yaml else read_layout_table)(path, sheet)
+    if crs is not None and "east_m" in columns:
+        with located(path):
+            columns = _unprojected(columns.pop("east_m"), columns.pop("north_m"), crs) | columns
+    return layout_frame(names, columns)

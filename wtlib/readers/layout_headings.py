@@ -18,18 +18,22 @@ _SPELLINGS = {
     "north": ("y north northing northings nord nordwert hochwert yutm utmy ycoord ypos yloc ym", "n utmn"),
     "lat": ("lat latitude ylat latdd breite breitengrad latitud latitudine",),
     "lon": ("lon long lng longitude xlong xlon londd longdd lange langengrad longitud longitudine",),
-    "hub": ("hubheight hub hh thh hubht hubh hhub zhub hubz heighthub nabenhohe nacelleheight hauteurmoyeu",),
+    "hub": (
+        "hubheight hub hh thh hubht hubhgt hubh hhub zhub hubz heighthub nabenhohe nabenhoehe nh "
+        "nacelleheight hauteurmoyeu alturabuje ashoogte",
+    ),
     "diameter": (
         "rotordiameter rotordiam rotordia rotord diameterrotor drotor trd rd rotorsize rotordurchmesser "
-        "diametrerotor rotorø",
+        "diametrerotor diametrorotor rotorø",
         "diameter diam dia rotor",
         "d",
     ),
     "radius": ("rotorradius tipradius radiusrotor", "radius"),
     "ground": (
         "ground groundheight groundelevation groundelev groundlevel groundaltitude groundz terrain "
-        "terrainheight terrainelevation baseelevation baseheight baselevel siteelevation gelandehohe",
-        "elevation elev altitude alt",
+        "terrainheight terrainelevation baseelevation baseheight baselevel siteelevation gelandehohe "
+        "gelaendehoehe groundsurfaceelevation",
+        "elevation elev altitude alt cota aod",
         "z",
     ),
     "height": ("height h ht towerheight hohe",),
@@ -43,7 +47,8 @@ _ROLES = {
 _SEA_LEVEL = {"asl", "amsl", "msl", "masl", "sea", "aod", "maod", "nn", "nhn"}
 _FILLER_WORDS = (
     "wind turbine wtg wt wea wec coord coords coordinate coordinates koordinate pos position loc location "
-    "point local grid utm zone wgs etrs nad osgb bng epsg gps decimal dec dms agl above mean of the du in"
+    "point local grid utm zone wgs etrs nad osgb bng epsg gps decimal dec dms agl above mean of the du in "
+    "de del der u windenergieanlage max maximum proposed planned lambert gk itm mga sweref"
 )
 _FILLER = _SEA_LEVEL | set(_FILLER_WORDS.split())
 _CODE = re.compile(r"(wgs|etrs|nad|osgb|epsg|utm|zone|gda|ed)\d+[a-z]?|\d{2,}[ns]?")
@@ -91,7 +96,8 @@ def meaning(heading: str) -> Meaning | None:
     found, remark = _lookup(parts), ""
     if not found and (brackets := _BRACKETS.search(heading)):
         found = _lookup([part for part in parts if part not in words(brackets[0])])
-        remark = brackets[0]
+        repeated = _lookup(words(brackets[0]))  # as in "Hub height (HH)"
+        remark = "" if found and repeated and found[0] == repeated[0] else brackets[0]
     if not found:
         return None
     role, rank = found

@@ -1,6 +1,7 @@
 """Layouts in CSV and Excel files, the US Wind Turbine Database among them."""
 
 import re
+import reprlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,17 +9,25 @@ import numpy as np
 from wtlib._types import FloatArray
 from wtlib.readers.layout_frame import LIMITS, UNKNOWN, first_fault
 from wtlib.readers.layout_headings import POSITIONS, Meaning, meaning
+from wtlib.readers.references import warn
 from wtlib.readers.table import Column, Table, is_blank, key, read_table
-from wtlib.readers.table_cells import normalised, readings
+from wtlib.readers.table_cells import normalised, readings, words
 from wtlib.readers.text import FilePath
 
 _WANTED = "a position (east and north, x and y, or latitude and longitude)"
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _SEXAGESIMAL = re.compile(
-    rf"([NSEW+-]?) ?{_NUMBER}(?:(?: ?[°d:] ?| ){_NUMBER}(?:(?: ?['′m:] ?| ){_NUMBER})?)?"
+    rf"([NSEW+-]?) ?{_NUMBER}(?:(?: ?[°d:-] ?| ){_NUMBER}(?:(?: ?['′m:-] ?| ){_NUMBER})?)?"
     r" ?[°'′\"”]* ?([NSEW]?)",
     re.ASCII,
 )
+_MINUTES = re.compile(r"[0-5]?\d([.,]\d+)?['′]?")
+_HEMISPHERE = re.compile(r"|ns|ew|we|.*(hemi|dir|ref).*")
+_SIZE_WORDS = {
+    "hub_height_m": re.compile("hub|tip|naben|totalheight|gesamthohe"),
+    "rotor_diameter_m": re.compile("rotor|diam|durchmesser|bladelength"),
+    "ground_m": re.compile("ground|terrain|elevation|gelande"),
+}
 
 
 def _meaning(column: Column) -> Meaning:
@@ -41,8 +50,8 @@ def _column(table: Table, role: str) -> Column | None:
     columns = _candidates(table, role)
     columns = list(filter(_is_filled, columns)) or columns[:1]
     best = {column.heading for column in columns if _meaning(column).rank == _meaning(columns[0]).rank}
-    words = {"lat": "latitude", "lon": "longitude", "hub": "hub height", "ground": "ground height"}
-    return table.find(best.__contains__, f"the {words.get(role, role)}")
+    long = {"lat": "latitude", "lon": "longitude", "hub": "hub height", "ground": "ground height"}
+    return table.find(best.__contains__, f"the {long.get(role, role)}")
 
 
 def _lengths_m(table: Table, column: Column, name: str, *, required: bool = False) -> FloatArray:
@@ -68,17 +77,47 @@ def _sexagesimal_deg(cell: str, hemispheres: str) -> float | None:
     return sum(part / 60**place for place, part in enumerate(parts)) * (-1 if sign in ("-", "S", "W") else 1)
 
 
+def _refuse_split_angle(table: Table, column: Column) -> None:
+    """A heading merged over degrees, minutes and seconds is saved above the degrees alone."""
+    for after in table.columns[table.columns.index(column) + 1 :][:1]:
+        is_minutes = not after.heading or bool(
+            {"min", "mins", "minutes", "m"} & set(words(after.heading)[-1:])
+        )
+        is_whole = all(re.fullmatch(r"[+-]?\d+°?", cell) for cell in column.cells)
+        if is_minutes and is_whole and not after.known and all(_MINUTES.fullmatch(c) for c in after.cells):
+            cause = "the next column seems to hold its minutes; join them in one cell, as in 54 30 36"
+            table.refuse(f"ambiguous column: {cause}", column=column)
+
+
+def _with_hemispheres(table: Table, column: Column, hemispheres: str) -> Sequence[str]:
+    """The angle's cells, with N, S, E or W from a column that holds only those."""
+    for other in table.columns:
+        letters = [cell.upper() for cell in other.cells]
+        if _HEMISPHERE.fullmatch(key(other.heading)) and set(letters) <= set(hemispheres):
+            return [
+                cell
+                if cell[-1:].isalpha() or (cell[:1], letter) == ("-", hemispheres[1])
+                else f"{cell} {letter}"
+                for cell, letter in zip(column.cells, letters, strict=True)
+            ]
+    return column.cells
+
+
 def _degrees(table: Table, column: Column, hemispheres: str) -> FloatArray:
     said = _meaning(column)
     unit = said.unit or column.unit
     if unit not in ("", "deg", "rad", "s", "w"):  # south and west, not seconds and watts
         table.refuse(f"latitude and longitude are in degrees, not {unit}", column=column)
+    _refuse_split_angle(table, column)
     values = np.empty(len(table.rows))
-    for index, cell in enumerate(column.cells):
+    for index, cell in enumerate(_with_hemispheres(table, column, hemispheres)):
         found, typed = readings(cell)
         angle_deg = None if found and not typed else _sexagesimal_deg(cell, hemispheres)
         if angle_deg is None and typed == "deg":
             angle_deg = next(iter(found.values()), None)
+        if angle_deg is None and not found and not is_blank(cell):
+            cause = f"{reprlib.repr(cell)} is not a number, nor an angle like 54°30'36\"N or 3.25 W"
+            table.refuse(cause, index=index, column=column)
         value = table.number(column, index, largest=360) if angle_deg is None else angle_deg
         if said.reversed and not set(cell) & set(hemispheres):
             if value < 0:
@@ -97,7 +136,11 @@ def _refuse_degrees_as_metres(
         return
     fine = all(re.search(r"[.,]\d{3}\d*[1-9]", column.cells[0]) for column in (east, north))
     crowded = 0 < np.hypot(np.ptp(east_m), np.ptp(north_m)) < 1
-    if np.abs(east_m).max() <= 180 and np.abs(north_m).max() <= 90 and (fine or crowded):
+    if np.abs(east_m).max() > 180 or np.abs(north_m).max() > 90:
+        return
+    if not (fine or crowded) and (east_m % 1).all() and (north_m % 1).all():
+        warn(table.source, f"{east.heading!r} and {north.heading!r} are read as metres, but could be degrees")
+    if fine or crowded:
         table.refuse(
             f"ambiguous columns: {east.heading!r} and {north.heading!r} look like degrees, not metres; "
             "name them longitude and latitude, or add their unit, as in 'x (m)'"
@@ -121,10 +164,31 @@ def _positions(table: Table) -> dict[str, tuple[Column, FloatArray]]:
         table.refuse(f"a layout needs two columns for {_WANTED}; the columns are {headings}")
     east, north = _column(table, "east"), _column(table, "north")
     assert east and north
+    for zone in table.columns:
+        if key(zone.heading) in ("utmzone", "epsg", "crs") or (
+            key(zone.heading) == "zone" and all(re.fullmatch(r"\d\d? ?[A-Za-z]", c) for c in zone.cells)
+        ):
+            grids = {re.sub(r"(?<=\d) ?[A-Za-z]$", "", cell) for cell in zone.cells if cell}
+            if len(grids) > 1:
+                table.refuse("the rows lie on different grids; give latitude and longitude", column=zone)
     east_m = _lengths_m(table, east, "east_m", required=True)
     north_m = _lengths_m(table, north, "north_m", required=True)
     _refuse_degrees_as_metres(table, east, north, east_m, north_m)
     return {"east_m": (east, east_m), "north_m": (north, north_m)}
+
+
+def _take_off_ground(table: Table, found: dict[str, tuple[Column, FloatArray]]) -> None:
+    """Turn hub heights above the sea into heights above the ground."""
+    hub, hub_m = found["hub_height_m"]
+    ground_m = found.setdefault("ground_m", (hub, np.full(len(hub_m), np.nan)))[1]
+    unknown = np.isnan(ground_m) & ~np.isnan(hub_m)
+    for index in np.flatnonzero(unknown & (hub_m > 200)):
+        cause = "this height is above the sea, so the row needs a ground height, which is 0 offshore"
+        table.refuse(cause, index=int(index), column=hub)
+    if unknown.any():
+        warn(table.source, f"{hub.heading!r} is above the sea, so turbines with no ground height stand in it")
+    ground_m[unknown] = 0
+    hub_m -= ground_m
 
 
 def _sizes(table: Table) -> dict[str, tuple[Column, FloatArray]]:
@@ -141,10 +205,18 @@ def _sizes(table: Table) -> dict[str, tuple[Column, FloatArray]]:
         found["rotor_diameter_m"] = diameter, np.where(np.isnan(diameter_m), doubled_m, diameter_m)
     if "hub_height_m" not in found:
         for column in filter(_is_filled, _candidates(table, "height")):
-            cause = "ambiguous column; name it 'hub height', 'tip height' or 'ground height'"
+            cause = "ambiguous column; name it 'hub height' or 'ground height', or remove it"
             table.refuse(cause, column=column)
-    elif _meaning(found["hub_height_m"][0]).from_sea_level and "ground_m" in found:
-        found["hub_height_m"][1][:] -= np.nan_to_num(found["ground_m"][1])
+    elif _meaning(found["hub_height_m"][0]).from_sea_level:
+        _take_off_ground(table, found)
+    for name in (name for name in _SIZE_WORDS if name not in found):
+        for column in filter(_is_filled, table.columns):
+            if (
+                not column.known
+                and _SIZE_WORDS[name].search(key(column.heading))
+                and readings(column.cells[0])[0]
+            ):
+                warn(table.source, f"column {column.heading!r} is not used, and no column gives {name}")
     return found
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from wtlib._types import FloatArray
 from wtlib.readers import table_rows
+from wtlib.readers.references import warn
 from wtlib.readers.table_cells import METRES, Exact, is_blank, key, readings, split_unit, unit_named
 from wtlib.readers.table_rows import Row
 from wtlib.readers.text import FilePath, decode, read_bytes
@@ -195,7 +196,9 @@ def _sheet_with_table(
     best = max(ranks, key=lambda name: (ranks[name], bool(sheets[name])))
     rivals = [name for name, rank in ranks.items() if rank[0] == ranks[best][0] > 0]
     if len(rivals) > 1:
-        raise ValueError(f"{path}: the sheets {rivals} could each be the table; keep or choose one sheet")
+        raise ValueError(
+            f"{path}: the sheets {rivals} could each be the table; keep one, or choose a sheet by name"
+        )
     return best
 
 
@@ -214,7 +217,8 @@ def _is_comment(row: Row, source: str) -> bool:
 def _is_footer(row: Row, above: Row, width: int) -> bool:
     """Whether the last row holds totals, a note, or a sentence set apart from the table."""
     filled = [cell for cell in row[1] if cell]
-    if _SUMMARY.fullmatch(filled[0]) or any(map(_TOTAL.fullmatch, filled)):
+    label = next((cell for cell in filled if not readings(cell)[0]), "")  # a firm may be called Total
+    if _SUMMARY.fullmatch(filled[0]) or (_TOTAL.fullmatch(label) and label not in above[1]):
         return True
     is_sentence = row[0] > above[0] + 1 and len(filled[0].split()) > 3
     return width > 1 and len(filled) == 1 and (is_sentence or bool(_FOOTNOTE.match(filled[0])))
@@ -291,7 +295,9 @@ def read_table(
     header = rows[best.position]
     body = [row for row in rows[best.position + 1 :] if row[1] != header[1] and not _is_comment(row, source)]
     while len(body) > 1 and _is_footer(body[-1], body[-2], len(header[1])):
-        body.pop()
+        number, cells = body.pop()
+        if sum(map(bool, cells)) >= sum(map(bool, body[-1][1])):
+            warn(f"{source}, row {number}", "this looks like a row of totals, and is left out")
     for number, cells in () if in_workbook else body:
         if any(cells[len(header[1]) :]):
             raise ValueError(

@@ -65,10 +65,12 @@ def _example_named(turbine: FilePath) -> str | None:
     return None
 
 
-def choose_turbine(turbine: FilePath) -> Turbine:
-    """An example by its name, or else the turbine in a file."""
-    name = _example_named(turbine)
-    return example_turbine(name) if name else load_turbine(turbine)
+def choose_turbine(turbine: FilePath, *, rpm: float | None = None) -> Turbine:
+    """An example by its name, or else the turbine in a file, at its rated speed or at `rpm`."""
+    if not (name := _example_named(turbine)):
+        return load_turbine(turbine, rpm=rpm)
+    example = example_turbine(name)
+    return example if rpm is None else replace(example, rotor=replace(example.rotor, rpm=rpm))
 
 
 def turbine_files(turbine: FilePath) -> list[Path]:

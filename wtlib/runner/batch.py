@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -14,7 +15,7 @@ from tqdm import tqdm
 
 from wtlib import _pools
 from wtlib.runner import records
-from wtlib.runner.cases import Case, read_cases
+from wtlib.runner.cases import Case, changed_file, read_cases
 from wtlib.runner.execute import Job, Outcome, execute, output_folder
 from wtlib.runner.inputs import Parcel, check_parcel_size
 from wtlib.runner.workbook import Notebook
@@ -26,7 +27,7 @@ def _jobs(
     notebook: Notebook, cases: Sequence[Case], root: Path, timeout_s: int, remote: bool
 ) -> Iterator[Job]:
     for case in cases:
-        parcel = Parcel.pack(case.files, notebook.defaults | case.parameters) if remote else None
+        parcel = Parcel.pack(list(case.files), notebook.defaults | case.parameters) if remote else None
         folder = str(root.absolute() / case.folder)
         yield Job(notebook, case.parameters, folder, timeout_s, one_thread=True, parcel=parcel)
 
@@ -44,9 +45,12 @@ def batch(
     remote = scheduler is not None
     if remote and jobs is not None:
         raise ValueError("give --jobs or --scheduler, not both: a scheduler's workers set their own number")
-    cases = read_cases(table, notebook)
+    with warnings.catch_warnings(record=True) as doubts:
+        cases = read_cases(table, notebook)
+    for doubt in doubts:
+        print(f"wtlib: {doubt.message}", file=sys.stderr)
     if remote:
-        for files in {case.files for case in cases}:
+        for files in {tuple(case.files) for case in cases}:
             check_parcel_size(files)
     usual = f"outputs/batches/{notebook.name}-{Path(table).stem}"
     folder = output_folder(usual if output_dir is None else output_dir)
@@ -58,6 +62,9 @@ def batch(
     to_run = [case for case in cases if case.folder not in kept]
     print(f"Cases of {notebook.name}: {len(kept)} done before, {len(to_run)} to run", flush=True)
     write_summary = partial(records.write_summary, folder, notebook, cases, kept)
+    source = (
+        os.path.relpath(table, folder) if Path(table).resolve().drive == folder.resolve().drive else table
+    )
     stop, written_s = Event(), -float("inf")
     work = execute if remote else partial(execute, stop=stop)
     hidden = os.environ.get("WTLIB_PROGRESS") == "0" or not to_run
@@ -69,7 +76,9 @@ def batch(
             for index, future in pool.as_finished(work, _jobs(notebook, to_run, root, timeout_s, remote)):
                 case, error = to_run[index], future.exception()
                 outcome = Outcome(error=f"{type(error).__name__}: {error}") if error else future.result()
-                kept[case.folder] = records.keep(root / case.folder, case, notebook, outcome)
+                if edited := changed_file(case):
+                    outcome = Outcome(error=f"{edited} changed while the batch ran")
+                kept[case.folder] = records.keep(root / case.folder, case, notebook, source, outcome)
                 if outcome.error:
                     bar.write(f"case {case.name!r} failed: {outcome.error}", file=sys.stderr)
                 bar.update()
@@ -81,7 +90,8 @@ def batch(
             stop.set()
             if len(kept) > len(cases) - len(to_run) or not to_run:  # else the earlier summary says more
                 write_summary()
-    records.drop_superseded(root, cases, kept)
+    if dropped := records.drop_superseded(root, cases, (kept[case.folder] for case in to_run)):
+        print(f"The earlier results of {dropped} changed cases were removed.")
     if warned := sum(bool(record["warnings"]) for record in kept.values()):
         print(f"{warned} of the cases gave warnings, which the summary lists.", file=sys.stderr)
     failed = Counter(bool(record["error"]) for record in kept.values())

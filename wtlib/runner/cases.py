@@ -23,6 +23,8 @@ from wtlib.runner.workbook import Notebook
 MAX_CASES = 100_000
 _NAME_HEADINGS = ("case", "name", "casename")
 _NAME = ""  # stands for the column of case names, since no parameter can be called that
+_NOTE_HEADINGS = ("note", "notes", "remark", "remarks", "comment", "comments", "description")
+_NOTE = "#"  # likewise for the user's notes
 _ERRORS_SHOWN = 10
 
 
@@ -32,8 +34,9 @@ class Case:
 
     name: str
     parameters: dict[str, Any]
-    files: tuple[Path, ...]
+    files: dict[Path, str]  # the checksum of each input file
     folder: str
+    note: str = ""
 
 
 def _meaning(heading: str, names: list[str]) -> str | None:
@@ -44,7 +47,7 @@ def _meaning(heading: str, names: list[str]) -> str | None:
     for name in names:
         if key(heading) == key(name) or (unit and (stem, unit) in (split_unit(name), (name, name))):
             return name
-    return _NAME if key(heading) in _NAME_HEADINGS else None
+    return _NAME if key(heading) in _NAME_HEADINGS else _NOTE if key(heading) in _NOTE_HEADINGS else None
 
 
 def _only_counts(column: Column) -> bool:
@@ -72,7 +75,8 @@ def _columns(path: str, notebook: Notebook) -> tuple[Table, dict[str, Column]]:
             advice = suggest(column.heading, [*names, "case"])
             table.refuse(f"this is not a parameter of {notebook.name}. {advice}", column=column)
         if name in columns:
-            table.refuse(f"{columns[name].heading!r} gives {name or 'the names'} already", column=column)
+            what = {_NAME: "the names", _NOTE: "the notes"}.get(name, name)
+            table.refuse(f"{columns[name].heading!r} gives {what} already", column=column)
         if name and column.unit not in ("", split_unit(name)[1], unit_named(name)):
             table.refuse(f"its unit, {column.unit}, is not that of {name}; convert the values", column=column)
         columns[name] = column
@@ -103,9 +107,10 @@ def read_cases(path: str, notebook: Notebook) -> list[Case]:
     table, columns = _columns(path, notebook)
     if len(table.rows) > MAX_CASES:
         table.refuse(f"a batch may have {MAX_CASES:,} cases and this has {len(table.rows):,}")
-    names = columns.pop(_NAME).cells if _NAME in columns else [""] * len(table.rows)
+    names, notes = (columns.pop(n).cells if n in columns else [""] * len(table.rows) for n in (_NAME, _NOTE))
     sources = [(cell["cell_type"], cell["source"]) for cell in json.loads(notebook.text)["cells"]]
-    common = [wtlib.__version__, notebook.name, digest(json.dumps(sources).encode())]
+    library = [digest(path) for path in sorted(Path(wtlib.__file__).parent.rglob("*.py"))]
+    common = [digest("".join(library).encode()), notebook.name, digest(json.dumps(sources).encode())]
 
     @cache
     def digests(name: str, value: str) -> dict[Path, str]:
@@ -138,11 +143,16 @@ def read_cases(path: str, notebook: Notebook) -> list[Case]:
         identity = json.dumps([*common, typed_name, changed, list(files.values())], sort_keys=True)
         repeats[identity] += 1
         folder = f"{_slug(typed_name)}-{digest(f'{identity}{repeats[identity]}'.encode())[:12]}"
-        cases.append(Case(label, given, tuple(files), folder))
+        cases.append(Case(label, given, files, folder, str(notes[index])))
     if errors:
         more = [f"and {len(errors) - _ERRORS_SHOWN:,} more rows"] * (len(errors) > _ERRORS_SHOWN)
         raise ValueError("\n".join([*errors[:_ERRORS_SHOWN], *more, "No case was run."]))
     return cases
+
+
+def changed_file(case: Case) -> Path | None:
+    """An input file that is no longer as it was when the case was read."""
+    return next((path for path, was in case.files.items() if not path.is_file() or digest(path) != was), None)
 
 
 def digest(content: bytes | Path) -> str:

@@ -6,11 +6,15 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-import wtlib
+from wtlib.farm import Farm
+from wtlib.farm.parameters import choose_layout, choose_site
 from wtlib.readers.turbine import choose_turbine
 from wtlib.runner.workbook import Notebook
+from wtlib.signal.processors import measurable_pfa
 
-_POSITION = ("east_m", "north_m", "lat_deg", "lon_deg")
+_SITE = ("east_m", "north_m", "lat_deg", "lon_deg", "height_m", "ground_m")
+_FARM = {"layout", "layout_sheet", "layout_crs", "turbine", "farm_ground_m", "max_range_m"}
+_FARM |= {f"radar_{name}" for name in _SITE}
 
 
 class Preflight:
@@ -18,36 +22,24 @@ class Preflight:
 
     def __init__(self, notebook: Notebook) -> None:
         self.notebook = notebook
-        self.readers = {}
-        if re.search("(choose|load)_turbine", notebook.text):
-            self.readers["turbine"] = lru_cache(32)(choose_turbine)
-        if "load_layout" in notebook.text:
-            self.readers["layout"] = lru_cache(32)(wtlib.load_layout)
+        self._turbine, self._layout = lru_cache(32)(choose_turbine), lru_cache(32)(choose_layout)
 
     def check(self, given: Mapping[str, Any]) -> None:
         """Raise the ValueError that the notebook would. Its warnings are left for it to give."""
-        name, defaults = self.notebook.name, self.notebook.defaults
+        text, values = self.notebook.text, {**self.notebook.defaults, **given}
+        changed = {name for name, value in given.items() if value != self.notebook.defaults[name]}
         with warnings.catch_warnings(action="ignore"):
-            for key, read in self.readers.items():
-                if isinstance(given.get(key), str) and given[key] != defaults[key]:
-                    read(given[key])
-            if name == "14_mitigation" and "pfa" in given:
-                from wtlib.signal.processors import measurable_pfa
+            if self.notebook.name == "15_wind_farm" and values.keys() >= _FARM:
+                return self._check_farm(values)
+            if "turbine" in changed and re.search("(choose|load)_turbine", text):
+                self._turbine(values["turbine"])
+            if "layout" in changed and re.search("(choose|load)_layout", text):
+                self._layout(values["layout"])
+            if self.notebook.name == "14_mitigation" and "pfa" in changed:
+                measurable_pfa(values["pfa"])
 
-                measurable_pfa(given["pfa"])
-            if name == "15_wind_farm":
-                self._check_site({**defaults, **given})
-
-    def _check_site(self, values: Mapping[str, Any]) -> None:
-        position = {name: values.get(f"radar_{name}") for name in _POSITION}
-        if all(value is None for value in position.values()):
-            return
-        heights = {name: values[f"radar_{name}"] for name in ("height_m", "ground_m")}
-        site = wtlib.farm.Site(**position, **heights)
-        if values["layout"]:
-            layout, turbine = (self.readers[key](values[key]) for key in ("layout", "turbine"))
-            wtlib.farm.Farm(layout, turbine, site, max_range_m=values["max_range_m"])
-        elif site.lat_deg is not None:
-            raise ValueError(
-                "the made-up farm is in metres: give a layout, or radar_east_m and radar_north_m"
-            )
+    def _check_farm(self, values: Mapping[str, Any]) -> None:
+        layout = self._layout(values["layout"], sheet=values["layout_sheet"], crs=values["layout_crs"])
+        site = choose_site(layout, **{name: values[f"radar_{name}"] for name in _SITE})
+        options = {"ground_m": values["farm_ground_m"], "max_range_m": values["max_range_m"]}
+        Farm(layout, self._turbine(values["turbine"]), site, **options)

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypedDict
@@ -22,6 +22,7 @@ class Record(TypedDict):
 
     format_version: int
     notebook: str
+    table: str  # its path from the batch's folder
     case: str
     error: str
     warnings: list[str]
@@ -67,11 +68,12 @@ def _headlines(files: Mapping[str, bytes]) -> dict[str, Any]:
     return numbers
 
 
-def keep(folder: Path, case: Case, notebook: Notebook, outcome: Outcome) -> Record:
+def keep(folder: Path, case: Case, notebook: Notebook, table: str, outcome: Outcome) -> Record:
     files = outcome.files | ({f"{notebook.name}.ipynb": outcome.notebook} if outcome.notebook else {})
     record = Record(
         format_version=1,
         notebook=notebook.name,
+        table=table,
         case=case.name,
         error=outcome.error,
         warnings=list(outcome.warnings),
@@ -84,14 +86,18 @@ def keep(folder: Path, case: Case, notebook: Notebook, outcome: Outcome) -> Reco
     return record
 
 
-def drop_superseded(root: Path, cases: Sequence[Case], records: Mapping[str, Record]) -> None:
-    """Remove the earlier result of each case that has changed and has since succeeded."""
-    current = {case.folder for case in cases}
-    done = {(record["notebook"], record["case"]) for record in records.values() if not record["error"]}
-    for folder in list(root.glob("*")):
-        record = None if folder.name in current else _read(folder)
-        if record and (record["notebook"], record["case"]) in done:
-            shutil.rmtree(folder, ignore_errors=True)
+def drop_superseded(root: Path, cases: Sequence[Case], fresh: Iterable[Record]) -> int:
+    """Remove the earlier result of each row that has changed and has just succeeded, and count them."""
+
+    def row(record: Record) -> tuple[str, str, str]:
+        return record["notebook"], record["table"], record["case"]
+
+    current, done = {case.folder for case in cases}, {row(record) for record in fresh if not record["error"]}
+    others = (folder for folder in root.glob("*") if folder.name not in current)
+    stale = [folder for folder in others if (record := _read(folder)) and row(record) in done]
+    for folder in stale:
+        shutil.rmtree(folder, ignore_errors=True)
+    return len(stale)
 
 
 def write_summary(
@@ -110,6 +116,8 @@ def write_summary(
 
     statuses = ["waiting" if record is None else "failed" if record["error"] else "done" for record in found]
     first = [add("case", [case.name for case in cases], "batch_"), add("status", statuses, "batch_")]
+    if any(case.note for case in cases):
+        first.append(add("note", [case.note for case in cases], "batch_"))
     executed = f"{notebook.name}.ipynb"
     paths = [
         f"cases/{case.folder}/{executed}" if record and executed in record["sha256"] else None

@@ -38,6 +38,11 @@ def notebook_paths() -> list[Path]:
     return sorted(((checkout() or _PACKAGE) / "notebooks").glob("[0-9][0-9]_*.ipynb"))
 
 
+def _own_copy(path: Path) -> Path:
+    """The user's copy of a notebook if the working directory holds one, as a folder of `wtlib lab` does."""
+    return Path(path.name) if Path(path.name).is_file() else path
+
+
 def find(name: str) -> Path:
     """The notebook that `3`, `03`, `03_doppler` or a path stands for."""
     if (typed := Path(name)).is_file() and (typed.suffix or typed.name != name):
@@ -47,7 +52,7 @@ def find(name: str) -> Path:
     paths = notebook_paths()
     for path in paths:
         if name.zfill(2) in (path.name, path.stem, path.stem[:2]):
-            return path
+            return _own_copy(path)
     raise ValueError(f"there is no notebook {name!r}. {suggest(name, (path.stem for path in paths))}")
 
 
@@ -76,7 +81,7 @@ def choose(names: Sequence[str], *, everything: bool = False) -> list[Notebook]:
     if everything and names:
         raise ValueError("give notebooks or --all, not both")
     paths: dict[str, Path] = {}
-    for path in notebook_paths() if everything else map(find, names or PAPER):
+    for path in map(_own_copy, notebook_paths()) if everything else map(find, names or PAPER):
         if not paths.setdefault(path.stem, path).samefile(path):
             raise ValueError(f"{paths[path.stem]} and {path} would write the same files; run them apart")
     return [read(path) for path in paths.values()]

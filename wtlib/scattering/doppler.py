@@ -8,9 +8,10 @@ from scipy.special import cosdg, sindg
 
 from wtlib import _checks
 from wtlib._types import FloatArray
+from wtlib.scene.airfoil_blade import AirfoilBlade
 from wtlib.scene.inputs import check_case
 from wtlib.scene.radar import Look, Radar
-from wtlib.scene.rotor import Rotor, across_shaft, along_blade
+from wtlib.scene.rotor import Rotor, across_shaft, along_blade, in_blade_axes, mounting
 from wtlib.scene.turbine import Turbine
 
 
@@ -35,6 +36,12 @@ def axis_doppler_hz(
     _, _, phi_deg = across_shaft(rotor, look.direction)
     tip_hz = max_doppler_hz(rotor, radar, look) * sindg(phi_deg - rotation_deg)
     doppler_hz = np.outer(tip_hz, zeta_m / rotor.tip_radius_m)
+    if isinstance(blade := rotor.blade, AirfoilBlade):  # its axis is bent
+        bend_m = -np.array(
+            [np.interp(span_m, blade.span_m, part) for part in (blade.sweep_m, blade.prebend_m)]
+        )
+        across = np.cross(in_blade_axes(rotor, look.direction, rotation_deg).T, mounting(rotor)[2])
+        doppler_hz += 2 * rotor.rad_per_s / radar.wavelength_m * across[:, 1:] @ bend_m
     if wavefront == "spherical":  # each point has its own line of sight
         ratio, q = zeta_m / radar.range_m, along_blade(rotor, look.direction, rotation_deg)
         doppler_hz /= np.sqrt(1 - 2 * np.outer(q, ratio) + ratio**2)
@@ -58,9 +65,9 @@ def doppler_field(strips: xr.DataArray, /, *, bin_hz: float = 5) -> xr.DataArray
     angles = strips.sizes["rotation_deg"]
     doppler_hz = strips.doppler_hz.variable.set_dims(dict(strips.sizes)).values.reshape(angles, -1)
     widest = float(np.abs(doppler_hz).max()) / bin_hz
-    _checks.limit_size(
-        "the Doppler map", angles * (2 * widest + 1), f"use a bin_hz above {bin_hz:g}, or fewer angles"
-    )
+    least_hz = 1.01 * 2 * np.abs(doppler_hz).max() / max(_checks.MAX_VALUES / angles - 1, 1)
+    advice = f"use a bin_hz above {least_hz:.3g}, or fewer angles"
+    _checks.limit_size("the Doppler map", angles * (2 * widest + 1), advice)
 
     last = round(widest)
     bins = 2 * last + 1

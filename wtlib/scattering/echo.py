@@ -17,7 +17,7 @@ from wtlib.scattering.wavefront import check_wavefront
 from wtlib.scene.blades import Cylinder
 from wtlib.scene.inputs import check_case, describe
 from wtlib.scene.radar import Look, Radar
-from wtlib.scene.rotor import Rotor, along_blade
+from wtlib.scene.rotor import Rotor, along_blade, flashing_m
 from wtlib.scene.turbine import Turbine
 
 _BLOCK = 6_000  # values computed at a time, so that temporaries stay in the processor's cache
@@ -83,7 +83,10 @@ def strip_field(
     angles_deg = _angles_deg(rotation_deg, 1440)
     strips = max(rotor.blade.length_m / strip_m, 1)
     size = rotor.blades * len(angles_deg) * strips
-    _checks.limit_size("the strip field", size, f"use a strip_m above {strip_m:g}, or fewer angles or blades")
+    least_m = 1.01 * rotor.blade.length_m * rotor.blades * len(angles_deg) / _checks.MAX_VALUES
+    _checks.limit_size(
+        "the strip field", size, f"use a strip_m above {least_m:.3g}, or fewer angles or blades"
+    )
     edges_m = np.linspace(0, rotor.blade.length_m, round(strips) + 1)
     span_m = (edges_m[:-1] + edges_m[1:]) / 2
     each_deg = np.add.outer(rotor.blade_offsets_deg, angles_deg % 360).ravel()
@@ -145,10 +148,9 @@ def amplitude(
     """
     target, rotor = rotor, check_case(rotor, radar, look)
     method, refine = _checks.check("method", method), _checks.check("refine", refine)
-    flashing_m = rotor.tip_radius_m * (1 if rotor.blades % 2 else 2)  # opposite blades flash as one
-    flash_count = 360 * math.ceil(32 * radar.wavenumber_rad_m * flashing_m / 360)
+    flash_count = 360 * math.ceil(32 * radar.wavenumber_rad_m * flashing_m(rotor) / 360)
     angles_deg = _angles_deg(rotation_deg, max(flash_count, 1440))
-    check_wavefront(target, radar, wavefront)
+    check_wavefront(target, radar, wavefront, look)
     settings: dict[str, object] = {"units": "m", "wavefront": wavefront}
 
     if has_closed_form(rotor):

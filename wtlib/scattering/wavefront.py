@@ -4,13 +4,13 @@ import math
 
 from wtlib import _checks
 from wtlib._warn import warn_caller
-from wtlib.scene.radar import Radar
-from wtlib.scene.rotor import Rotor
+from wtlib.scene.radar import Look, Radar
+from wtlib.scene.rotor import Rotor, across_shaft
 from wtlib.scene.turbine import Turbine, rotor_of
 
 
 class NearFieldWarning(UserWarning):
-    """A plane wave was asked for where it overstates a flash by about 1 dB or more."""
+    """A plane wave was asked for where it misstates a flash by about 1 dB or more."""
 
 
 def flat_length_m(radar: Radar, reach_m: float) -> float:
@@ -19,8 +19,20 @@ def flat_length_m(radar: Radar, reach_m: float) -> float:
     return math.sqrt(0.04 * nearest_m / radar.wavenumber_rad_m)
 
 
-def check_wavefront(target: Rotor | Turbine, radar: Radar, wavefront: str) -> None:
-    """Refuse a radar that stands among the blades, and warn of a plane wave in the near field."""
+def _is_face_on(rotor: Rotor, radar: Radar, look: Look) -> bool:
+    """Whether a blade only just turns broadside, and so cannot bring its middle square to the radar."""
+    sin_theta, cos_theta, _ = across_shaft(rotor, look.direction)
+    cone_rad = math.radians(rotor.cone_deg)
+    beyond_broadside = sin_theta * math.cos(cone_rad) - abs(cos_theta * math.sin(cone_rad))
+    lobe = radar.wavelength_m / (2 * rotor.blade.length_m)
+    return abs(beyond_broadside) < 3 * rotor.tip_radius_m / radar.range_m + lobe
+
+
+def check_wavefront(target: Rotor | Turbine, radar: Radar, wavefront: str, look: Look | None = None) -> None:
+    """Refuse a radar that stands among the blades, and warn of a plane wave in the near field.
+
+    `look` is for an echo of the whole rotor, which seen face-on is as large as its diameter.
+    """
     rotor = rotor_of(target)
     if _checks.check("wavefront", wavefront) == "spherical":
         if radar.range_m < 1.5 * rotor.tip_radius_m:
@@ -30,13 +42,15 @@ def check_wavefront(target: Rotor | Turbine, radar: Radar, wavefront: str) -> No
     size_m, part = rotor.blade.length_m, "blade"
     if rotor.blades % 2 == 0:  # opposite blades flash as one
         size_m, part = 2 * rotor.tip_radius_m, "pair of blades"
+    elif look and _is_face_on(rotor, radar, look):
+        size_m, part = 2 * rotor.tip_radius_m, "rotor seen face-on"
     if isinstance(target, Turbine) and target.tower and target.tower.height_m[-1] > size_m:
         size_m, part = target.tower.height_m[-1], "tower"
     far_field_m = 2 * size_m**2 / radar.wavelength_m
     if radar.range_m < far_field_m / 2:
         warn_caller(
             f"range_m={radar.range_m:g} is far short of the far field of a {size_m:.4g} m {part}, which "
-            f"starts at {far_field_m / 1e3:.4g} km, so a plane wave can overstate flashes by 1 dB or much "
+            f"starts at {far_field_m / 1e3:.4g} km, so a plane wave can misstate flashes by 1 dB or much "
             'more. Use wavefront="spherical".',
             NearFieldWarning,
         )

@@ -51,6 +51,11 @@ class Rotor:
         return np.arange(self.blades) * 360 / self.blades
 
 
+def flashing_m(rotor: Rotor) -> float:
+    """The length that flashes at once: opposite blades do so as one."""
+    return rotor.tip_radius_m * (1 if rotor.blades % 2 else 2)
+
+
 def _turned(axis: int, angle_deg: ArrayLike) -> FloatArray:
     """Right-handed rotation matrices about x, y or z, of shape (..., 3, 3)."""
     first, second = (axis + 1) % 3, (axis + 2) % 3

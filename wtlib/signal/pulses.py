@@ -174,7 +174,7 @@ def iq(
             )
     if antenna:
         check_beam(antenna, radar)
-    check_wavefront(target, radar, wavefront)
+    check_wavefront(target, radar, wavefront, look)
 
     time_s = _times_s(prf_hz, duration_s, ratios)
     rotation_deg = start_deg % 360 + 6 * rotor.rpm * time_s

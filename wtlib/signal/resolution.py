@@ -7,8 +7,7 @@ term gives a signal that repeats, and only the coefficients follow the scan.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -19,7 +18,7 @@ from wtlib._types import ComplexArray, FloatArray, IntArray
 from wtlib.scattering import cylinder, turn
 from wtlib.scattering.echo import amplitude, has_closed_form
 from wtlib.scattering.pieces import PIECE_M, blade_pieces, turn_angles_deg
-from wtlib.scattering.wavefront import flat_length_m
+from wtlib.scattering.wavefront import check_wavefront, flat_length_m
 from wtlib.scene.blades import Cylinder, MeshBlade
 from wtlib.scene.radar import Look, Radar
 from wtlib.scene.rotor import Rotor, across_shaft, blade_axes
@@ -108,13 +107,24 @@ class _View:
             length_m = min(length_m, self.radar.range_m * math.radians(width_deg) / 100)
         return min(max(2.0 ** math.floor(math.log2(length_m)), PIECE_M / 8), PIECE_M)
 
+    def pieces(self, rotor: Rotor, rotation_deg: FloatArray) -> Iterator[tuple[FloatArray, ComplexArray]]:
+        case = rotor, self.radar, self.look, rotation_deg, self.wavefront
+        return _cylinder_nodes(*case) if has_closed_form(rotor) else blade_pieces(*case, self.piece_m)
+
+    def tower(self, target: Rotor | Turbine) -> tuple[FloatArray, ComplexArray]:
+        if not (isinstance(target, Turbine) and target.tower):
+            return np.empty((0, 3)), np.empty(0, complex)
+        from wtlib.facets.tower import tower_pieces
+
+        return tower_pieces(target, self.radar, self.look, self.wavefront)
+
     def empty(self, angles: int) -> ComplexArray:
         shape = (angles, self.grid.count if self.grid else 1, 1 + self.terms)
         advice = "use a wider beam, a longer pulse or a greater range_m"
         _checks.limit_size("the turbine's echo by cell and bearing", math.prod(shape), advice)
         return np.zeros(shape, complex)
 
-    def _beam(self, centre_m: FloatArray) -> FloatArray:
+    def beam(self, centre_m: FloatArray) -> FloatArray:
         """Weights over (piece, channel). Channel 0 is what no scan changes."""
         if not self.antenna:
             return np.ones((len(centre_m), 1))
@@ -132,7 +142,7 @@ class _View:
 
     def add(self, channels: ComplexArray, centre_m: FloatArray, values: ComplexArray) -> None:
         """Add one piece to each row of `channels`."""
-        weighted = values[:, None] * self._beam(centre_m)
+        weighted = values[:, None] * self.beam(centre_m)
         if not self.grid:
             channels[:, 0] += weighted
             return
@@ -213,6 +223,24 @@ def _half_width_deg(target: Rotor | Turbine, radar: Radar) -> float:
     return math.degrees(math.asin(min(reach_m / radar.range_m, 1)))
 
 
+def staring_turn(
+    target: Rotor | Turbine, radar: Radar, look: Look, antenna: Antenna
+) -> tuple[ComplexArray, ComplexArray]:
+    """One turn at `turn_angles_deg` by a spherical wave: evenly lit, and under a beam that stands still."""
+    check_beam(antenna, radar)
+    check_wavefront(target, radar, "spherical")
+    view = _View(radar, look, "spherical", None, replace(antenna, scan_rpm=0), 0)
+    rotor = rotor_of(target)
+    angles_deg = turn_angles_deg(rotor, radar)
+    even, lit = np.zeros((2, len(angles_deg)), complex)
+    for centre_m, values in view.pieces(rotor, angles_deg):
+        even += values
+        lit += values * view.beam(centre_m)[:, 0]
+    even, lit = (turn.all_blades(blade, rotor.blades) for blade in (even, lit))
+    centre_m, values = view.tower(target)
+    return even + values.sum(), lit + values @ view.beam(centre_m)[:, 0]
+
+
 def resolved_amplitude(
     target: Rotor | Turbine,
     radar: Radar,
@@ -244,17 +272,12 @@ def resolved_amplitude(
     if is_short:  # fewer evaluations than a turn would take
         angles_deg = np.add.outer(rotor.blade_offsets_deg, distinct_deg).ravel()
     channels = view.empty(len(angles_deg))
-    pieces = _cylinder_nodes if has_closed_form(rotor) else partial(blade_pieces, piece_m=view.piece_m)
-    for centre_m, values in pieces(rotor, radar, look, angles_deg, wavefront):
+    for centre_m, values in view.pieces(rotor, angles_deg):
         view.add(channels, centre_m, values)
-    still = view.empty(1)[0]
-    if isinstance(target, Turbine) and target.tower:
-        from wtlib.facets.tower import tower_pieces
-
-        centre_m, values = tower_pieces(target, radar, look, wavefront)
-        tower = view.empty(len(values))
-        view.add(tower, centre_m, values)
-        still = tower.sum(axis=0)
+    centre_m, values = view.tower(target)
+    tower = view.empty(len(values))
+    view.add(tower, centre_m, values)
+    still = tower.sum(axis=0)
 
     for cell, term in progress(list(np.ndindex(still.shape)), "range cells"):
         blade = channels[:, cell, term]
