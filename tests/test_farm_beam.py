@@ -27,7 +27,7 @@ def test_a_near_turbine_is_lit_at_its_foot_though_its_hub_is_above_the_beam():
 
 @pytest.mark.parametrize("pulses", [2, 3])
 def test_the_share_of_scans_is_a_count_of_scans(pulses):
-    radar = replace(RADAR, mti_pulses=pulses, threshold_db=45 - 8 * pulses, scan_rpm=12.3456)
+    radar = replace(RADAR, mti_pulses=pulses, threshold_db=70 - 10 * pulses, scan_rpm=12.3456)
     farm = farm_at((0, 60 * radar.cell_m), turbine=replace(TOWERED, tower=None))
     share = study(farm, radar, wind_from_deg=75).share_of_scans_seen.item()
     scans = (scan(farm, radar, wind_from_deg=75, scan_number=number) for number in range(150))
@@ -37,7 +37,7 @@ def test_the_share_of_scans_is_a_count_of_scans(pulses):
 
 
 def test_two_turbines_a_quarter_wave_apart_in_range_cancel_and_at_a_half_add():
-    pole = replace(PARKED, rotor=wt.Rotor(wt.Cylinder(0.1, 0.001), 0), tower=TOWERED.tower)
+    pole = replace(PARKED, rotor=wt.Rotor(wt.Cylinder(1, 0.001), 0), tower=TOWERED.tower)
 
     def peak(*ranges_m):
         with pytest.warns(wt.AssumptionWarning, match="'T1' and 'T2' are 0 m apart"):

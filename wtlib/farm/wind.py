@@ -1,10 +1,12 @@
 """The farm after MTI for every wind direction, from looks that similar turbines share.
 
 The canceller removes the tower. A rotor turns about its shaft, so the statistics of its echo over a turn
-depend on the wind only through θ, the angle between the shaft and the radar. One table over θ therefore
-serves all rotors of one size at about the same range.
+depend on the wind mainly through θ, the angle between the shaft and the radar. The side matters too, since
+the beam lights a blade that points up more than one that points down. One table over θ for each side
+therefore serves all rotors of one size at about the same range.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -50,6 +52,13 @@ def _disc_gain(radar: SurveillanceRadar, elevation_deg: Any, radius_rad: Any) ->
     )
 
 
+def _look(theta_deg: float, side: float, up_deg: float, tilt_deg: float) -> Look:
+    """In the shaft's axes, the direction at θ from it, on one side, that is nearest to this elevation."""
+    up = (sindg(up_deg) + cosdg(theta_deg) * sindg(tilt_deg)) / cosdg(tilt_deg)
+    aside = side * math.sqrt(max(sindg(theta_deg) ** 2 - up**2, 0))
+    return Look(theta_deg, math.degrees(math.atan2(up, aside)))
+
+
 def _group_levels(
     farm: Farm, radar: SurveillanceRadar, group: pd.DataFrame, wind_from_deg: FloatArray
 ) -> FloatArray:
@@ -57,23 +66,25 @@ def _group_levels(
     first = group.iloc[0]
     rotor = sizes.resized(farm.turbine, first.hub_height_m, first.rotor_diameter_m, group.rpm.mean()).rotor
     aspect_deg = group.back_bearing_deg.to_numpy() - wind_from_deg[:, None]
-    up_deg = group.back_elevation_deg.to_numpy()
-    tilt_deg = rotor.tilt_deg
+    up_deg, tilt_deg = group.back_elevation_deg.to_numpy(), rotor.tilt_deg
     downwind = -cosdg(aspect_deg) * cosdg(up_deg) * cosdg(tilt_deg) - sindg(up_deg) * sindg(tilt_deg)
     theta_deg = np.degrees(np.arccos(downwind.clip(-1, 1)))
     low, high = np.searchsorted(THETA_DEG, [theta_deg.min(), theta_deg.max()])
     nodes_deg = THETA_DEG[max(low - 1, 0) : high + 1]
+    nodes_deg = np.append(-nodes_deg[::-1], nodes_deg)  # the sign is the side
+    theta_deg = np.copysign(theta_deg, sindg(aspect_deg))
 
-    range_m = float(np.sqrt(group.range_m.min() * group.range_m.max()))
-    elevation_deg, range_each_m = group.elevation_deg.to_numpy(), group.range_m.to_numpy()
+    elevation_deg, each_m = group.elevation_deg.to_numpy(), group.range_m.to_numpy()
+    range_m = math.sqrt(each_m.min() * each_m.max())
     antenna = antenna_of(radar, elevation_deg=elevation_deg.mean())
-    own_gain = _disc_gain(radar, elevation_deg, rotor.tip_radius_m / range_each_m)
+    own_gain = _disc_gain(radar, elevation_deg, rotor.tip_radius_m / each_m)
     table_gain = _disc_gain(radar, elevation_deg.mean(), rotor.tip_radius_m / range_m)
-    per_m2 = cnr_per_m2(radar, range_each_m) * own_gain / table_gain
+    per_m2 = cnr_per_m2(radar, each_m) * own_gain / table_gain
     least_m2 = 10 ** ((radar.threshold_db - decibels(per_m2)) / 10)
     levels = np.empty((3, len(nodes_deg), len(group)))
     for index, node_deg in enumerate(progress(nodes_deg, "wind directions")):
-        _, lit = staring_turn(replace(rotor, tilt_deg=0), radar.at(range_m), Look(node_deg, 0), antenna)
+        look = _look(abs(node_deg), math.copysign(1, node_deg), up_deg.mean(), tilt_deg)
+        _, lit = staring_turn(replace(rotor, tilt_deg=0), radar.at(range_m), look, antenna)
         sigma = np.sort(fine_rcs_m2(after_mti(lit, radar, rotor.rpm)))
         share = 1 - np.searchsorted(sigma, least_m2, side="right") / len(sigma)
         levels[:, index] = decibels(sigma[-1] * per_m2), decibels(sigma.mean() * per_m2), share

@@ -110,7 +110,12 @@ def read_cases(path: str, notebook: Notebook) -> list[Case]:
     names, notes = (columns.pop(n).cells if n in columns else [""] * len(table.rows) for n in (_NAME, _NOTE))
     sources = [(cell["cell_type"], cell["source"]) for cell in json.loads(notebook.text)["cells"]]
     library = [digest(path) for path in sorted(Path(wtlib.__file__).parent.rglob("*.py"))]
-    common = [digest("".join(library).encode()), notebook.name, digest(json.dumps(sources).encode())]
+    common = [
+        wtlib.__version__,
+        digest("".join(library).encode()),
+        notebook.name,
+        digest(json.dumps(sources).encode()),
+    ]
 
     @cache
     def digests(name: str, value: str) -> dict[Path, str]:

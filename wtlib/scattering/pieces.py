@@ -22,7 +22,7 @@ def blade_pieces(
     """Each piece of the first blade's mesh: its centre (n, 3) in the turbine's axes, and amplitude (n,)."""
     from wtlib.facets import sections
 
-    axes = blade_axes(rotor, rotation_deg)
+    rows = blade_axes(rotor, rotation_deg).reshape(-1, 3)  # one product is far faster than a stack of them
     strips = None if piece_m >= sections.SECTION_M else max(math.ceil(rotor.blade.length_m / piece_m), 16)
     for centre_m, values in sections.pieces(rotor, radar, look, rotation_deg, wavefront, strips):
-        yield axes @ centre_m, values
+        yield (rows @ centre_m).reshape(-1, 3), values

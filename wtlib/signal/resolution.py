@@ -233,9 +233,13 @@ def staring_turn(
     rotor = rotor_of(target)
     angles_deg = turn_angles_deg(rotor, radar)
     even, lit = np.zeros((2, len(angles_deg)), complex)
+    # The gain changes slowly, so it is interpolated between angles at which a tip moves by a piece's length.
+    stride = max(int(view.piece_m * len(angles_deg) / (2 * math.pi * rotor.tip_radius_m)), 1)
+    coarse = np.append(np.arange(0, len(angles_deg), stride), 0)
+    coarse_deg = np.append(angles_deg[coarse[:-1]], 360)
     for centre_m, values in view.pieces(rotor, angles_deg):
         even += values
-        lit += values * view.beam(centre_m)[:, 0]
+        lit += values * np.interp(angles_deg, coarse_deg, view.beam(centre_m[coarse])[:, 0])
     even, lit = (turn.all_blades(blade, rotor.blades) for blade in (even, lit))
     centre_m, values = view.tower(target)
     return even + values.sum(), lit + values @ view.beam(centre_m)[:, 0]
