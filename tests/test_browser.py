@@ -68,7 +68,7 @@ def running(lab):
 def explorer(running):
     """The running explorer, back at the case of the paper's Fig. 8a."""
     running.locator(".wtlib-case select").select_option("Fig. 8a: θ 89°, φ 10°, 6.9 rpm")
-    expect(readout(running)).to_contain_text("-p theta_deg 89.0 -p phi_deg 10.0 -p rpm 6.9")
+    expect(readout(running)).to_contain_text("-p theta_deg 89 -p phi_deg 10 -p rpm 6.9")
     return running
 
 
@@ -107,14 +107,14 @@ def test_an_arrow_key_on_the_first_slider_changes_theta_the_picture_and_the_numb
     tip_hz = 2 * (0.23 * math.pi) * 34 * math.sin(math.radians(31)) / (3e8 / 2.7e9)
     expect(readout(explorer)).to_contain_text(f"Tip Doppler: {tip_hz:.1f} Hz")
     expect(readout(explorer)).to_contain_text("Flash: 45.1 dBsm")
-    expect(readout(explorer)).to_contain_text("wtlib run 06 -p theta_deg 31.0 ")
+    expect(readout(explorer)).to_contain_text("wtlib run 06 -p theta_deg 31 ")
     assert picture.screenshot() != before
 
 
 def test_the_flashes_in_the_picture_follow_phi(explorer):
     assert flash_columns(explorer) == pytest.approx(np.arange(40, 360, 60), abs=2.5)
     type_value(explorer, "phi_deg", "45")
-    expect(readout(explorer)).to_contain_text("-p phi_deg 45.0")
+    expect(readout(explorer)).to_contain_text("-p phi_deg 45 ")
     assert flash_columns(explorer) == pytest.approx(np.arange(15, 360, 60), abs=2.5)
 
 
@@ -136,7 +136,7 @@ def test_a_case_of_the_paper_is_set_exactly(explorer):
     explorer.locator(".wtlib-case select").select_option("Fig. 17b: θ 20°, φ 10°, 18.99 rpm")
     expect(readout(explorer)).to_contain_text("Tip Doppler: 416.3 Hz")
     explorer.wait_for_timeout(500)  # time for the browser to report where it snapped the handles
-    expect(readout(explorer)).to_contain_text(re.compile(r"-p rpm 18\.99 .* -p bin_hz 8\.325"))
+    expect(readout(explorer)).to_contain_text(re.compile(r"-p rpm 18\.99 -p bin_hz 8\.325"))
 
 
 def test_an_impossible_setting_shows_its_message_until_it_is_mended(explorer):

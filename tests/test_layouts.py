@@ -84,6 +84,7 @@ def test_a_hub_height_above_the_sea_is_taken_from_the_ground(load):
     assert load("x,y,Hub height (m ASL),ground\n0,0,420,300").hub_height_m.item() == 120
 
 
+@pytest.mark.filterwarnings("ignore::wtlib.AssumptionWarning")
 def test_columns_that_only_look_familiar_are_ignored(load):
     header = (
         "x,y,Tip height,Blade length,Elevation (deg),Water depth (m),Tower diameter,Project name,Power (MW)"

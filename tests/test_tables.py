@@ -92,6 +92,7 @@ def test_any_encoding_and_line_end_gives_the_same_text(written, encoding, newlin
         CLEAN + "\x1a",
     ],
 )
+@pytest.mark.filterwarnings("ignore::wtlib.AssumptionWarning")
 def test_an_untidy_table_reads_as_the_clean_one(written, text):
     assert_clean(read(written(text)))
 
