@@ -234,6 +234,6 @@ def test_a_case_whose_file_is_edited_meanwhile_does_not_count_as_done(capsys):
 def test_notes_go_to_the_summary_and_change_no_case(capsys):
     notebook("x = 0", LOGGED)
     for note, ran in ("first try", [1]), ("=1+1", []):
-        Path("cases.csv").write_text(f"x,Remarks\n1,{note}\n")
+        Path("cases.csv").write_text(f"x,Remarks,Comments\n1,{note},\n,,no case\n")
         assert batch(capsys)[::2] == (0, ran)
     assert summary("out")[0]["note"] == "'=1+1"

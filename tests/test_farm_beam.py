@@ -25,13 +25,16 @@ def test_a_near_turbine_is_lit_at_its_foot_though_its_hub_is_above_the_beam():
     assert row.mean_rcs_dbsm == approx(db(mirror_m2), abs=2)
 
 
-@pytest.mark.parametrize("pulses", [2, 3])
-def test_the_share_of_scans_is_a_count_of_scans(pulses):
-    radar = replace(RADAR, mti_pulses=pulses, threshold_db=70 - 10 * pulses, scan_rpm=12.3456)
+@pytest.mark.parametrize(("pulses", "threshold_db", "power_w"), [(2, 50, 1e4), (3, 40, 1e4), (2, 8, 0.3)])
+def test_the_share_of_scans_is_a_count_of_scans(pulses, threshold_db, power_w):
+    """In the last case the echo is as weak as the noise."""
+    radar = replace(RADAR, mti_pulses=pulses, threshold_db=threshold_db, power_w=power_w, scan_rpm=12.3456)
     farm = farm_at((0, 60 * radar.cell_m), turbine=replace(TOWERED, tower=None))
     share = study(farm, radar, wind_from_deg=75).share_of_scans_seen.item()
     scans = (scan(farm, radar, wind_from_deg=75, scan_number=number) for number in range(150))
-    peaks_w = [np.abs(wt.signal.mti(each, pulses=pulses).values).max() ** 2 for each in scans]
+    near = (each.sel(range_m=60 * radar.cell_m, method="nearest") for each in scans)
+    passages = (each[abs((each.bearing_deg + 180) % 360 - 180) < 2.2] for each in near)
+    peaks_w = [np.abs(wt.signal.mti(each, pulses=pulses).values).max() ** 2 for each in passages]
     assert 0.1 < share < 0.9
     assert np.mean(db(np.divide(peaks_w, radar.noise_w)) > radar.threshold_db) == approx(share, abs=0.08)
 

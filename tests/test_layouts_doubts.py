@@ -22,6 +22,11 @@ def load(tmp_path):
     [
         ("name,lat,N/S,lon,E/W / T1,54.5,N,3.25,W / T2,54.5,n,-3.5,w", "lon_deg", [-3.25, -3.5]),
         ("lat,Hemisphere,lon,Hemisphere / 34.5,S,58.25,W", "lat_deg", [-34.5]),
+        ("lat,lon,wind direction,Array ref / 54.2,8.1,W,S", "lon_deg", [8.1]),
+        ("x,y,Proposed x,Hub height,Max hub height,Max height / 0,900,5,95,120,180", "hub_height_m", [95]),
+        ("x,y,ground,Max elevation (m AOD) / 0,900,20,170", "ground_m", [20]),
+        ("x,y,ground clearance,tip speed / 0,900,22,80", "east_m", [0]),
+        ("zone,x,y / 1A,500000,5980000 / 2A,501000,5980000", "east_m", [500e3, 501e3]),
         ("lat,lon / 41-30-36.00N,90-15-00W", "lat_deg", [41.51]),
         ("name,owner,x,y / T1,Total,0,0 / T2,Total,500,0", "east_m", [0, 500]),
         ("name,owner,x,y / T1,Shell,0,0 / T2,Total,500,0", "east_m", [0, 500]),
@@ -42,6 +47,7 @@ def test_it_is_read_as_meant(load, text, column, expected):
     [
         ("Name,Latitude,,,Longitude,, / T1,54,30,36,8,15,10", "'Latitude'.*minutes"),
         ("zone,easting,northing / 31U,695000,5980000 / 32U,304500,5980000", "'zone'.*different grids"),
+        ("zone,x,y / 32,695000,5980000 / 33,304500,5980000", "different grids"),
         ("x,y,Hub height (m ASL),ground / 0,0,520,420 / 500,0,530,", "row 3.*needs a ground height"),
         ("lat,lon / 54.5,3°15'00 O", "row 2.*nor an angle like"),
     ],
@@ -74,3 +80,12 @@ def test_a_named_grid_gives_latitude_and_longitude(load):
     for crs in ("EPSG:4326", "nonsense"):
         with pytest.raises(ValueError, match="crs must be a map grid"):
             load(text, crs=crs)
+
+
+def test_a_grid_in_feet_needs_headings_that_say_so(load):
+    """California's zone 5 has its false origin at 33.5° N, 118° W."""
+    pytest.importorskip("pyproj")
+    layout = load("x (usft),y (usft) / 6561666.6667,1640416.6667", crs="EPSG:2229")
+    assert (layout.lat_deg[0], layout.lon_deg[0]) == approx((33.5, -118), abs=1e-4)
+    with pytest.raises(ValueError, match="If they are in feet"):
+        load("x,y / 6561666.6667,1640416.6667", crs="EPSG:2229")

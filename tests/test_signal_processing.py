@@ -281,10 +281,11 @@ def test_a_cfar_holds_its_rate_beside_a_range_gate(kind):
     assert is_rate(crossed.isel(range_m=np.r_[12:16, 24:28]), 1e-3)
 
 
+@pytest.mark.parametrize("step", [1, 2])
 @pytest.mark.parametrize("pulses", [2, 3])
-def test_moments_allow_for_the_noise_that_a_canceller_colours(pulses):
+def test_moments_allow_for_the_noise_that_a_canceller_colours(pulses, step):
     received = (3 * tone(144, 200_000) + noise(200_000)).assign_attrs(CARRIER, noise_w=1.0)
-    found = signal.moments(signal.mti(received, pulses=pulses))
+    found = signal.moments(signal.mti(received, pulses=pulses)[::step])
     assert found.velocity_m_s.item() == approx(144 * WAVELENGTH_M / 2, abs=0.1)
     assert found.width_m_s.item() < 1.5
 
@@ -331,3 +332,9 @@ def test_measured_samples_need_only_their_carrier_and_roughly_even_times(time_s)
 def test_a_gate_that_holds_no_cell_is_refused():
     with pytest.raises(ValueError, match="holds no cell's centre; the 30 cells run from 0 to 4350 m"):
         signal.range_gate(samples(noise(4, 30)), near_m=1.9, far_m=2.1)
+
+
+def test_with_no_noise_a_cfar_sees_a_target_among_empty_cells():
+    power = samples(np.zeros((2, 30)))
+    power[:, 10], power[:, 15] = 1e6, 1
+    assert (power > signal.cfar_threshold(power, pfa=1e-6, kind="ordered"))[:, 15].all()

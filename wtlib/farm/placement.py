@@ -120,12 +120,12 @@ def _grounds_m(farm: Farm, table: pd.DataFrame) -> tuple[float, FloatArray]:
     return radar_m, ground_m.fillna(fill_m).to_numpy()
 
 
-def _warn_of_overlap(table: pd.DataFrame, rotor_m: FloatArray) -> None:
-    """Rotors that would collide are a sign of repeated rows, or of degrees that were read as metres."""
+def _warn_of_overlap(table: pd.DataFrame) -> None:
+    """Turbines in one place are a sign of repeated rows, or of degrees that were read as metres."""
     place = table.distance_m.to_numpy() * np.exp(1j * np.radians(table.bearing_deg.to_numpy()))
     points_m = np.column_stack([place.real, place.imag])
     gaps_m, nearest = KDTree(points_m).query(points_m, 2)
-    for index in np.flatnonzero(gaps_m[:, 1] < rotor_m / 4)[:1]:
+    for index in np.flatnonzero(gaps_m[:, 1] < 3)[:1]:
         first, second = table.name.iloc[np.sort(nearest[index])]
         warn("layout", f"{first!r} and {second!r} are {gaps_m[index, 1]:.0f} m apart; check their positions")
 
@@ -149,7 +149,7 @@ def _place(farm: Farm) -> pd.DataFrame:
             f"turbine {table.name.iloc[index]!r} is {distance_m[index]:.0f} m from the radar's position, and "
             f"must be at least {least_m[index]:.0f} m (1.5 tip radii) away"
         )
-    _warn_of_overlap(table, rotor_m)
+    _warn_of_overlap(table)
     tip_m = hub_m + rotor_m / 2
     hidden_m = np.maximum(surface_m + earth.shadow_m(distance_m, antenna_m - surface_m) - ground_m, 0)
     return table.assign(

@@ -16,6 +16,7 @@ from wtlib.scene.radar import Look
 from wtlib.scene.rotor import Rotor
 from wtlib.scene.turbine import Turbine
 from wtlib.signal.filters import cancelled
+from wtlib.signal.pulses import gaussian_noise
 from wtlib.signal.resolution import staring_turn
 
 _CNR = ("peak_cnr_db", "mean_cnr_db", "share_above_threshold")
@@ -45,12 +46,17 @@ def after_mti(echo: ComplexArray, radar: SurveillanceRadar, rpm: float) -> Compl
     return fft.ifft(fft.fft(echo) * cancelled(lines, radar.mti_pulses, 0)[0])
 
 
-def _scan_peaks_m2(echo: ComplexArray, radar: SurveillanceRadar, rotor: Rotor) -> FloatArray:
-    """The canceller's strongest output in one passage of the beam, for passages at even rotor angles."""
-    time_s, gain = passage_gain(radar)
+def _scan_peaks(echo: ComplexArray, radar: SurveillanceRadar, rotor: Rotor) -> FloatArray:
+    """The canceller's strongest output in a passage of the beam, for passages at even rotor angles.
+
+    `echo` and the result are in units of the noise, which is added: it lifts an echo that is just too weak.
+    """
+    pulse, gain = passage_gain(radar)
     start_deg = np.arange(_PASSAGES) * 360 / (_PASSAGES * rotor.blades)
-    rotation_deg = np.add.outer(start_deg, 6 * rotor.rpm * time_s)
-    samples = turn.interpolate(echo, rotation_deg.ravel()).reshape(rotation_deg.shape) * gain
+    distinct, which = np.unique(pulse, return_inverse=True)
+    rotation_deg = np.add.outer(start_deg, 6 * rotor.rpm * distinct / radar.prf_hz)
+    samples = turn.interpolate(echo, rotation_deg.ravel()).reshape(rotation_deg.shape)[:, which] * gain
+    samples += gaussian_noise(np.random.default_rng(0), rotation_deg.shape)[:, which]
     return np.abs(cancelled(samples, radar.mti_pulses, 1)).max(axis=(1, 2)) ** 2
 
 
@@ -63,7 +69,9 @@ def _levels(row: Any, turbine: Turbine, look: Look, radar: SurveillanceRadar) ->
         "mean_rcs_dbsm": decibels(sigma_m2.mean()),
         "tip_doppler_hz": max_doppler_hz(turbine, at_range, look),
         "scan_residue_cnr_db": decibels(abs(lit.mean()) ** 2 * per_m2 * scan_leakage(radar)),
-        "share_of_scans_seen": np.mean(per_m2 * _scan_peaks_m2(lit, radar, turbine.rotor) > threshold),
+        "share_of_scans_seen": np.mean(
+            _scan_peaks(lit * math.sqrt(per_m2), radar, turbine.rotor) > threshold
+        ),
     }
     for prefix, echo in ("", lit), ("mti_", after_mti(lit, radar, row.rpm)):
         cnr = per_m2 * fine_rcs_m2(echo)
@@ -81,7 +89,7 @@ def study(farm: Farm, radar: SurveillanceRadar, /, *, wind_from_deg: float) -> p
     echo exceeds the radar's threshold. Columns that start with `mti_` are measured after the canceller.
     A scanning beam also lets some of the tower through it, and `scan_residue_cnr_db` is the peak of that.
     `share_of_scans_seen` says whether the radar shows the turbine: it is the share of the beam's passages
-    in which the canceller's output crosses the threshold.
+    in which the canceller's output, noise included, crosses the threshold.
     A turbine partly below the horizon counts whole; one wholly below has NaN levels and shares of 0.
     """
     table = checked_geometry(farm, radar, wind_from_deg)

@@ -76,14 +76,14 @@ def cnr_per_m2(radar: SurveillanceRadar, range_m: Any) -> Any:
 
 
 def passage_gain(radar: SurveillanceRadar) -> tuple[FloatArray, FloatArray]:
-    """The times of the canceller's pulses as the beam sweeps by, and their gain: (pulse, output).
+    """The pulses that the canceller takes as the beam sweeps by, and their gain: (pulse, output).
 
     A slow beam's outputs are thinned to a few hundred.
     """
     half = 1.5 * radar.beamwidth_deg * radar.prf_hz / (6 * radar.scan_rpm)
-    outputs = np.linspace(-1, 1, 2 * min(int(half), 200) + 1) * int(half)
-    time_s = np.add.outer(np.arange(radar.mti_pulses), outputs) / radar.prf_hz
-    return time_s, azimuth_gain(antenna_of(radar), 0, time_s)
+    outputs = np.rint(np.linspace(-1, 1, 2 * min(int(half), 200) + 1) * int(half))
+    pulse = np.add.outer(np.arange(radar.mti_pulses), outputs)
+    return pulse, azimuth_gain(antenna_of(radar), 0, pulse / radar.prf_hz)
 
 
 def scan_leakage(radar: SurveillanceRadar) -> float:

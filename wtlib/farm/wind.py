@@ -30,6 +30,9 @@ from wtlib.signal.resolution import staring_turn
 RANGE_RATIO = 1.3
 """The farthest turbine that shares a table is at most this many times as far as the nearest."""
 
+ELEVATION_SPAN_DEG = 0.5
+"""And their elevations differ by at most this."""
+
 # Close steps near the shaft, where the blades' broad faces flash and the echo changes quickly.
 _HALF_DEG = np.r_[0:8:0.5, 8:20, 20:48:2, 48:90:6]
 THETA_DEG = np.r_[_HALF_DEG, 90, 180 - _HALF_DEG[::-1]]
@@ -39,6 +42,7 @@ def _groups(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
     for _, rest in table[table.in_view != "none"].groupby("rotor_diameter_m"):
         while len(rest):
             near = rest.range_m <= RANGE_RATIO * rest.range_m.min()
+            near &= rest.elevation_deg <= rest.elevation_deg[near].min() + ELEVATION_SPAN_DEG
             yield rest[near]
             rest = rest[~near]
 

@@ -11,8 +11,10 @@ from wtlib._types import FloatArray
 from wtlib.readers.layout_frame import layout_frame
 from wtlib.readers.layout_table import read_layout_table
 from wtlib.readers.layout_windio import read_plant
-from wtlib.readers.references import located
+from wtlib.readers.references import located, warn
 from wtlib.readers.text import FilePath
+
+_MARGIN_DEG = 2  # a grid is often used a little beyond its own area
 
 
 def _unprojected(east_m: FloatArray, north_m: FloatArray, crs: str) -> dict[str, FloatArray]:
@@ -28,6 +30,16 @@ def _unprojected(east_m: FloatArray, north_m: FloatArray, crs: str) -> dict[str,
     lon_deg, lat_deg = np.array(to_degrees.transform((east_m / unit_m).tolist(), (north_m / unit_m).tolist()))
     if not np.isfinite(lat_deg).all():
         raise ValueError(f"turbine number {np.isfinite(lat_deg).argmin() + 1} lies outside the grid of {crs}")
+    if area := grid.area_of_use:
+        west, width = area.west - _MARGIN_DEG, (area.east - area.west) % 360 + 2 * _MARGIN_DEG
+        beside = ((lon_deg - west) % 360 > width) & (area.east - area.west < 360)
+        if (beside | (lat_deg < area.south - _MARGIN_DEG) | (lat_deg > area.north + _MARGIN_DEG)).any():
+            cause = (
+                f"the positions lie outside the area of {crs}, near {lat_deg[0]:.1f}° N, {lon_deg[0]:.1f}° E"
+            )
+            if unit_m != 1:
+                raise ValueError(f"{cause}. If they are in feet, say so in the headings, as in 'x (usft)'")
+            warn("layout", f"{cause}; check the grid")
     return {"lat_deg": lat_deg, "lon_deg": lon_deg}
 
 

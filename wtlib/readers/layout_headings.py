@@ -48,9 +48,10 @@ _SEA_LEVEL = {"asl", "amsl", "msl", "masl", "sea", "aod", "maod", "nn", "nhn"}
 _FILLER_WORDS = (
     "wind turbine wtg wt wea wec coord coords coordinate coordinates koordinate pos position loc location "
     "point local grid utm zone wgs etrs nad osgb bng epsg gps decimal dec dms agl above mean of the du in "
-    "de del der u windenergieanlage max maximum proposed planned lambert gk itm mga sweref"
+    "de del der u windenergieanlage lambert gk itm mga sweref"
 )
 _FILLER = _SEA_LEVEL | set(_FILLER_WORDS.split())
+_QUALIFIERS = {"max", "maximum", "proposed", "planned"}  # of a hub height or a diameter
 _CODE = re.compile(r"(wgs|etrs|nad|osgb|epsg|utm|zone|gda|ed)\d+[a-z]?|\d{2,}[ns]?")
 _BRACKETS = re.compile(r"[(\[（].*[)\]）]")
 POSITIONS = ("east", "north", "lat", "lon")
@@ -98,6 +99,9 @@ def meaning(heading: str) -> Meaning | None:
         found = _lookup([part for part in parts if part not in words(brackets[0])])
         repeated = _lookup(words(brackets[0]))  # as in "Hub height (HH)"
         remark = "" if found and repeated and found[0] == repeated[0] else brackets[0]
+    if not found and _QUALIFIERS & set(parts):
+        size = _lookup([part for part in parts if part not in _QUALIFIERS])
+        found, remark = ((size[0], size[1] + 10) if size and size[0] in ("hub", "diameter") else None), ""
     if not found:
         return None
     role, rank = found

@@ -1,5 +1,6 @@
 """Layouts in CSV and Excel files, the US Wind Turbine Database among them."""
 
+import itertools
 import re
 import reprlib
 from collections.abc import Sequence
@@ -22,11 +23,11 @@ _SEXAGESIMAL = re.compile(
     re.ASCII,
 )
 _MINUTES = re.compile(r"[0-5]?\d([.,]\d+)?['′]?")
-_HEMISPHERE = re.compile(r"|ns|ew|we|.*(hemi|dir|ref).*")
+_HEMISPHERE = re.compile(r"ns|ew|we|hemi(sphere)?\d?|(lat|lon)[a-z]*(ns|ew|hemi(sphere)?|dir(ection)?|ref)")
 _SIZE_WORDS = {
-    "hub_height_m": re.compile("hub|tip|naben|totalheight|gesamthohe"),
-    "rotor_diameter_m": re.compile("rotor|diam|durchmesser|bladelength"),
-    "ground_m": re.compile("ground|terrain|elevation|gelande"),
+    "hub_height_m": re.compile("hub|naben|(tip|total)h|totip|gesamthohe"),
+    "rotor_diameter_m": re.compile("rotor(d|size|rad)|bladelength"),
+    "ground_m": re.compile("ground(?!clear)|terrain|gelande"),
 }
 
 
@@ -91,9 +92,10 @@ def _refuse_split_angle(table: Table, column: Column) -> None:
 
 def _with_hemispheres(table: Table, column: Column, hemispheres: str) -> Sequence[str]:
     """The angle's cells, with N, S, E or W from a column that holds only those."""
-    for other in table.columns:
+    for before, other in itertools.pairwise((table.columns[-1], *table.columns)):
+        is_named = _HEMISPHERE.fullmatch(key(other.heading)) or (before is column and not other.heading)
         letters = [cell.upper() for cell in other.cells]
-        if _HEMISPHERE.fullmatch(key(other.heading)) and set(letters) <= set(hemispheres):
+        if is_named and set(letters) <= set(hemispheres):
             return [
                 cell
                 if cell[-1:].isalpha() or (cell[:1], letter) == ("-", hemispheres[1])
@@ -147,6 +149,15 @@ def _refuse_degrees_as_metres(
         )
 
 
+def _refuse_mixed_grids(table: Table, east_m: FloatArray) -> None:
+    """Eastings jump by hundreds of kilometres from one map zone to the next, unlike a site's own zones."""
+    for column in table.columns if np.ptp(east_m) > 100e3 else ():
+        if key(column.heading) in ("zone", "utmzone", "epsg", "crs"):
+            grids = {re.sub(r"(?<=\d)[a-z]$", "", key(cell)) for cell in column.cells if cell}
+            if len(grids) > 1:
+                table.refuse("the rows lie on different grids; give latitude and longitude", column=column)
+
+
 def _positions(table: Table) -> dict[str, tuple[Column, FloatArray]]:
     """Latitude and longitude where the file has them, since they need no grid; else east and north."""
 
@@ -164,16 +175,10 @@ def _positions(table: Table) -> dict[str, tuple[Column, FloatArray]]:
         table.refuse(f"a layout needs two columns for {_WANTED}; the columns are {headings}")
     east, north = _column(table, "east"), _column(table, "north")
     assert east and north
-    for zone in table.columns:
-        if key(zone.heading) in ("utmzone", "epsg", "crs") or (
-            key(zone.heading) == "zone" and all(re.fullmatch(r"\d\d? ?[A-Za-z]", c) for c in zone.cells)
-        ):
-            grids = {re.sub(r"(?<=\d) ?[A-Za-z]$", "", cell) for cell in zone.cells if cell}
-            if len(grids) > 1:
-                table.refuse("the rows lie on different grids; give latitude and longitude", column=zone)
     east_m = _lengths_m(table, east, "east_m", required=True)
     north_m = _lengths_m(table, north, "north_m", required=True)
     _refuse_degrees_as_metres(table, east, north, east_m, north_m)
+    _refuse_mixed_grids(table, east_m)
     return {"east_m": (east, east_m), "north_m": (north, north_m)}
 
 

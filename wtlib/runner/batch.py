@@ -1,6 +1,7 @@
 """`wtlib batch`: one notebook for each row of a table, in parallel, carrying on where it left off."""
 
 import os
+import shutil
 import sys
 import time
 import warnings
@@ -65,6 +66,7 @@ def batch(
     source = (
         os.path.relpath(table, folder) if Path(table).resolve().drive == folder.resolve().drive else table
     )
+    earlier, dropped = records.earlier_folders(root, cases), 0
     stop, written_s = Event(), -float("inf")
     work = execute if remote else partial(execute, stop=stop)
     hidden = os.environ.get("WTLIB_PROGRESS") == "0" or not to_run
@@ -81,6 +83,10 @@ def batch(
                 kept[case.folder] = records.keep(root / case.folder, case, notebook, source, outcome)
                 if outcome.error:
                     bar.write(f"case {case.name!r} failed: {outcome.error}", file=sys.stderr)
+                else:
+                    for superseded in earlier.pop(records.row_of(kept[case.folder]), []):
+                        shutil.rmtree(superseded, ignore_errors=True)
+                        dropped += 1
                 bar.update()
                 if time.monotonic() - written_s > _SUMMARY_EVERY_S:
                     with suppress(OSError):  # a spreadsheet may hold the file for a while
@@ -90,7 +96,7 @@ def batch(
             stop.set()
             if len(kept) > len(cases) - len(to_run) or not to_run:  # else the earlier summary says more
                 write_summary()
-    if dropped := records.drop_superseded(root, cases, (kept[case.folder] for case in to_run)):
+    if dropped:
         print(f"The earlier results of {dropped} changed cases were removed.")
     if warned := sum(bool(record["warnings"]) for record in kept.values()):
         print(f"{warned} of the cases gave warnings, which the summary lists.", file=sys.stderr)

@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -74,9 +74,11 @@ def _columns(path: str, notebook: Notebook) -> tuple[Table, dict[str, Column]]:
         if (name := _meaning(column.heading, names)) is None:
             advice = suggest(column.heading, [*names, "case"])
             table.refuse(f"this is not a parameter of {notebook.name}. {advice}", column=column)
-        if name in columns:
-            what = {_NAME: "the names", _NOTE: "the notes"}.get(name, name)
-            table.refuse(f"{columns[name].heading!r} gives {what} already", column=column)
+        if name == _NOTE and name in columns:
+            pairs = zip(columns[name].cells, column.cells, strict=True)
+            column = replace(column, cells=tuple("; ".join(filter(None, pair)) for pair in pairs))
+        elif name in columns:
+            table.refuse(f"{columns[name].heading!r} gives {name or 'the names'} already", column=column)
         if name and column.unit not in ("", split_unit(name)[1], unit_named(name)):
             table.refuse(f"its unit, {column.unit}, is not that of {name}; convert the values", column=column)
         columns[name] = column
@@ -121,10 +123,14 @@ def read_cases(path: str, notebook: Notebook) -> list[Case]:
     def digests(name: str, value: str) -> dict[Path, str]:
         return {path: digest(path) for path in inputs.files_behind(name, value)}
 
-    cases, errors, preflight = [], [], Preflight(notebook)
+    cases: list[Case] = []
+    errors: list[str] = []
+    preflight = Preflight(notebook)
     row_of: dict[str, int] = {}
     repeats: Counter[str] = Counter()
     for index, typed_name in enumerate(map(str, names)):
+        if not typed_name and not any(column.cells[index] for column in columns.values()):
+            continue  # the row holds only a note
         try:
             given = {
                 name: _value(table, column, index, name, notebook.defaults[name])
@@ -138,7 +144,7 @@ def read_cases(path: str, notebook: Notebook) -> list[Case]:
                     files |= digests(name, text)
             except ValueError as error:
                 table.refuse(str(error), index=index)
-            label = typed_name or str(index + 1)
+            label = typed_name or str(len(cases) + len(errors) + 1)
             if row_of.setdefault(label, table.rows[index]) != table.rows[index]:
                 table.refuse(f"row {row_of[label]} is the case called {label!r} already", index=index)
         except ValueError as error:

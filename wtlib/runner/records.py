@@ -1,8 +1,8 @@
 """What a batch keeps on disk: a folder and a record for each case, and the summary."""
 
 import json
-import shutil
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypedDict
@@ -86,18 +86,17 @@ def keep(folder: Path, case: Case, notebook: Notebook, table: str, outcome: Outc
     return record
 
 
-def drop_superseded(root: Path, cases: Sequence[Case], fresh: Iterable[Record]) -> int:
-    """Remove the earlier result of each row that has changed and has just succeeded, and count them."""
+def row_of(record: Record) -> tuple[str, str, str]:
+    return record["notebook"], record["table"], record["case"]
 
-    def row(record: Record) -> tuple[str, str, str]:
-        return record["notebook"], record["table"], record["case"]
 
-    current, done = {case.folder for case in cases}, {row(record) for record in fresh if not record["error"]}
-    others = (folder for folder in root.glob("*") if folder.name not in current)
-    stale = [folder for folder in others if (record := _read(folder)) and row(record) in done]
-    for folder in stale:
-        shutil.rmtree(folder, ignore_errors=True)
-    return len(stale)
+def earlier_folders(root: Path, cases: Sequence[Case]) -> dict[tuple[str, str, str], list[Path]]:
+    """The results that no present case owns, by the row that each once was."""
+    current, found = {case.folder for case in cases}, defaultdict(list)
+    for folder in root.glob("*"):
+        if folder.name not in current and (record := _read(folder)):
+            found[row_of(record)].append(folder)
+    return found
 
 
 def write_summary(

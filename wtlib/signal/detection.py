@@ -71,8 +71,7 @@ def cfar_threshold(
     `power > threshold` are the detections. `kind="average"` scales the references' mean, and "ordered"
     the one three quarters up their order, which a few strong neighbours do not move. The rate is `pfa` for
     single, independent samples of Gaussian noise. Doppler wraps round; near the end of another dimension
-    the cells that exist are used, with the factor for their number. So too beside a range gate: a cell that
-    holds nothing but zeros is no reference.
+    the cells that exist are used, with the factor for their number. So too beside a `range_gate`.
     """
     _checks.instance("dim", dim, str)
     _check_power(power, dim)
@@ -96,13 +95,13 @@ def cfar_threshold(
         for start in range(0, count - 2 * reach, step):
             block = from_references(windows[..., start : start + step, offsets + reach], kind, pfa)
             threshold[..., reach + start : reach + start + block.shape[-1]] = block
-    is_live = np.asarray(values.reshape(-1, count).any(axis=0))
+    is_live = ~power.gated.values if "gated" in power.coords and dim == "range_m" else np.ones(count, bool)
     is_regular = ndimage.minimum_filter1d(is_live, 2 * reach + 1, mode="constant")
     for cell in np.flatnonzero(~is_regular):
         near = cell + offsets
         near = near % count if wraps else near[(near >= 0) & (near < count)]
         near = near[is_live[near]]
-        threshold[..., cell] = from_references(values[..., near], kind, pfa) if len(near) else 0
+        threshold[..., cell] = from_references(values[..., near], kind, pfa) if len(near) else np.inf
     return _as_threshold(power, np.moveaxis(threshold, -1, axis)).assign_attrs(
         pfa=pfa, cfar_kind=kind, cfar_dim=dim, cfar_reference=reference, cfar_guard=guard
     )

@@ -16,6 +16,13 @@ def _noise_gain(pulses: int) -> int:
     return math.comb(2 * pulses - 2, pulses - 1)
 
 
+def noise_correlation(signal: xr.DataArray, interval_s: float) -> float:
+    """The correlation coefficient that a canceller has left between noise samples this far apart."""
+    order = signal.attrs.get("mti_pulses", 1) - 1
+    lag = round(interval_s / signal.attrs.get("mti_interval_s", interval_s))
+    return (-1) ** lag * math.comb(2 * order, order + lag) / _noise_gain(order + 1)
+
+
 def cancelled(values: ComplexArray, pulses: int, axis: int) -> ComplexArray:
     """Differences of successive pulses, scaled so that white noise keeps its power."""
     return np.diff(values, pulses - 1, axis) / math.sqrt(_noise_gain(pulses))
@@ -35,7 +42,7 @@ def mti(signal: xr.DataArray, /, *, pulses: int = 2) -> xr.DataArray:
     total = earlier + pulses - 1  # two cancellers in a row are one longer one, but for a factor on the noise
     if "noise_w" in signal.attrs:
         result.attrs["noise_w"] *= _noise_gain(total) / (_noise_gain(earlier) * _noise_gain(pulses))
-    return result.assign_attrs(mti_pulses=total)
+    return result.assign_attrs(mti_pulses=total, mti_interval_s=float(np.diff(signal.time_s.values).mean()))
 
 
 def range_gate(signal: xr.DataArray, /, *, near_m: float, far_m: float) -> xr.DataArray:
@@ -51,6 +58,8 @@ def range_gate(signal: xr.DataArray, /, *, near_m: float, far_m: float) -> xr.Da
             f"{outside.size} cells run from {first_m:g} to {last_m:g} m"
         )
     gated = signal.copy(data=signal.where(outside, 0).values.astype(signal.dtype))
+    is_gated = ~outside | signal.coords.get("gated", False)
+    gated = gated.assign_coords(gated=("range_m", is_gated.values))  # for cfar_threshold
     return gated.assign_attrs(gate_near_m=near_m, gate_far_m=far_m)
 
 

@@ -10,6 +10,7 @@ from wtlib import _checks
 from wtlib._types import FloatArray
 from wtlib.scene.radar import LIGHT_SPEED_M_S
 from wtlib.signal._signals import check_labelled, even_rate_hz
+from wtlib.signal.filters import noise_correlation
 
 Window = str | tuple[Any, ...]
 
@@ -127,7 +128,7 @@ def moments(
     each_w = np.abs(dwells) ** 2
     power_w = np.maximum(each_w.mean(axis=1) - noise_w, 0)
     lag_w = (dwells[:, 1:] * dwells[:, :-1].conj()).mean(axis=1)
-    lag_w += noise_w * (1 - 1 / signal.attrs.get("mti_pulses", 1))  # a canceller correlates the noise
+    lag_w -= noise_w * noise_correlation(signal, 1 / rate_hz)
     nyquist_m_s = wavelength_m * rate_hz / 4
     with np.errstate(divide="ignore", invalid="ignore"):
         spread_rad = np.sqrt(2 * np.log(np.maximum(power_w / np.abs(lag_w), 1)))
