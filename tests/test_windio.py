@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -286,3 +287,10 @@ def test_a_name_or_a_path(load, tmp_path):
         choose_turbine("IEA-16")
     with pytest.raises(ValueError, match="name must be one of 'IEA-15', 'IEA-22'"):
         wt.example_turbine("IEA-16")
+
+
+def test_the_manuals_short_file_loads_without_its_last_line_break(tmp_path):
+    page = (Path(__file__).parents[1] / "docs/turbine-files.md").read_text(encoding="utf-8")
+    (tmp_path / "short.yaml").write_text(page.split("```yaml\n")[1].split("\n```")[0], encoding="utf-8")
+    with pytest.warns(wt.AssumptionWarning):
+        assert wt.load_turbine(tmp_path / "short.yaml").rotor.rpm == 18

@@ -56,7 +56,12 @@ def read_windio(path: FilePath, rpm: float | None) -> Turbine:
 
     # Cone, tilt and overhang are positive on either side of the tower.
     side = _upwind_sign(top)
-    hub = top["components.hub"] if top.file_ends_mid_line else top.get("components.hub")
+    hub = top.get("components.hub")
+    if not hub and top.file_ends_mid_line and top.names()[-1] == "components":
+        top["components"].refuse(
+            "'hub' is missing and the file ends in the middle of a line, so it seems to be cut short. "
+            "If it is whole, end it with a line break."
+        )
     diameter = hub and (hub.get("diameter", "outer_shape_bem.diameter") or hub["diameter"])
     cone = hub and hub.get("cone_angle", "outer_shape_bem.cone_angle")
     tilt, overhang = _of_nacelle(top, "uptilt", "uptilt_angle"), _of_nacelle(top, "overhang")
