@@ -57,7 +57,7 @@ def read_windio(path: FilePath, rpm: float | None) -> Turbine:
     # Cone, tilt and overhang are positive on either side of the tower.
     side = _upwind_sign(top)
     hub = top.get("components.hub")
-    if not hub and top.file_ends_mid_line and top.names()[-1] == "components":
+    if not hub and top.file_ends_mid_line and top.names()[-1] != "control":
         top["components"].refuse(
             "'hub' is missing and the file ends in the middle of a line, so it seems to be cut short. "
             "If it is whole, end it with a line break."
