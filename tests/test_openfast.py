@@ -6,7 +6,7 @@ from turbine_samples import DECK, assert_is_the_little_turbine, write_deck
 
 import wtlib as wt
 from wtlib.readers.references import AssumptionWarning
-from wtlib.readers.turbine import turbine_files
+from wtlib.runner.inputs import files_behind
 
 pytestmark = pytest.mark.filterwarnings("error")
 MAIN, STRUCTURE, AERO, BLADE = "little.fst", "parts/structure.dat", "parts/aero.dat", "parts/blade.dat"
@@ -20,7 +20,7 @@ def load(tmp_path):
 
 def test_deck_gives_the_turbine_and_lists_its_files(load, tmp_path):
     assert_is_the_little_turbine(load())
-    files = turbine_files(tmp_path / MAIN)
+    files = files_behind("turbine", str(tmp_path / MAIN))
     assert files[0] == tmp_path / MAIN
     assert sorted(path.resolve() for path in files) == sorted((tmp_path / name).resolve() for name in DECK)
 

@@ -10,7 +10,8 @@ from turbine_samples import WINDIO_1, WINDIO_2, airfoils_yaml, assert_is_the_lit
 import wtlib as wt
 from wtlib.readers import yaml_tree
 from wtlib.readers.references import AssumptionWarning
-from wtlib.readers.turbine import choose_turbine, turbine_files
+from wtlib.readers.turbine import choose_turbine
+from wtlib.runner.inputs import files_behind
 
 pytestmark = pytest.mark.filterwarnings("error")
 BOTH = pytest.mark.parametrize("text", [WINDIO_1, WINDIO_2], ids=["v1", "v2"])
@@ -220,7 +221,7 @@ def test_includes_are_found_from_the_file_that_names_them(load, tmp_path):
     unused = ("control:", "wind: !include absent.nc\ncontrol:")
     assert_is_the_little_turbine(load(WINDIO_2, (airfoils_yaml(), "  !include parts\\list.yaml\n"), unused))
     names = ["little.yaml", "Parts/list.yaml", "Parts/foils.yml"]
-    assert turbine_files(tmp_path / "little.yaml") == [tmp_path / name for name in names]
+    assert files_behind("turbine", str(tmp_path / "little.yaml")) == [tmp_path / name for name in names]
 
 
 @pytest.mark.parametrize(
@@ -281,7 +282,7 @@ def test_bad_paths(path, message):
 
 def test_a_name_or_a_path(load, tmp_path):
     assert choose_turbine("iea-15") is wt.example_turbine("IEA-15")
-    assert turbine_files("IEA-22") == []
+    assert files_behind("turbine", "IEA-22") == []
     assert load(WINDIO_2) == choose_turbine(str(tmp_path / "little.yaml"))
     with pytest.raises(ValueError, match=r"turbine must be 'IEA-15', 'IEA-22' or the path.*'IEA-16'"):
         choose_turbine("IEA-16")

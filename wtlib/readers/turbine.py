@@ -1,7 +1,6 @@
 """Whole turbines, from a user's design files or by an example's name."""
 
 import os
-import warnings
 from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
@@ -10,8 +9,7 @@ from pathlib import Path
 from wtlib import _checks
 from wtlib._extras import require
 from wtlib.readers.openfast import is_deck_file, read_openfast
-from wtlib.readers.references import AssumptionWarning
-from wtlib.readers.text import FilePath, files_read
+from wtlib.readers.text import FilePath
 from wtlib.readers.windio import read_windio
 from wtlib.scene.turbine import Turbine
 
@@ -71,13 +69,3 @@ def choose_turbine(turbine: FilePath, *, rpm: float | None = None) -> Turbine:
         return load_turbine(turbine, rpm=rpm)
     example = example_turbine(name)
     return example if rpm is None else replace(example, rotor=replace(example.rotor, rpm=rpm))
-
-
-def turbine_files(turbine: FilePath) -> list[Path]:
-    """Every file that `choose_turbine` reads, the given one first. An example has none."""
-    if _example_named(turbine):
-        return []
-    with files_read() as paths, warnings.catch_warnings():
-        warnings.simplefilter("ignore", AssumptionWarning)
-        load_turbine(turbine)
-    return list(dict.fromkeys(paths))

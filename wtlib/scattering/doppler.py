@@ -64,8 +64,9 @@ def doppler_field(strips: xr.DataArray, /, *, bin_hz: float = 5) -> xr.DataArray
     strips = strips.transpose("rotation_deg", ...)
     angles = strips.sizes["rotation_deg"]
     doppler_hz = strips.doppler_hz.variable.set_dims(dict(strips.sizes)).values.reshape(angles, -1)
-    widest = float(np.abs(doppler_hz).max()) / bin_hz
-    least_hz = 1.01 * 2 * np.abs(doppler_hz).max() / max(_checks.MAX_VALUES / angles - 1, 1)
+    widest_hz = float(np.abs(doppler_hz).max())
+    widest = widest_hz / bin_hz
+    least_hz = 1.01 * 2 * widest_hz / max(_checks.MAX_VALUES / angles - 1, 1)
     advice = f"use a bin_hz above {least_hz:.3g}, or fewer angles"
     _checks.limit_size("the Doppler map", angles * (2 * widest + 1), advice)
 
